@@ -1,0 +1,11 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    // These need Chromium, Slurm or a registry; .ci/run calls them.
+    exclude: ["test/system/**"],
+    testTimeout: 120_000,
+    hookTimeout: 120_000,
+  },
+});
