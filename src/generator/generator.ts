@@ -1,0 +1,59 @@
+/**
+ * A continuous-time Markov chain, given one state at a time. This is all that solvers know of a model, so an
+ * implementation by hand gets every solver.
+ *
+ * A state is a sequence of 32-bit words, of any length that the generator can tell from the words themselves. Two
+ * states are the same if their words are. The generator keeps no table of states: that is the explorer's job.
+ * Arrays passed either way are valid during the call only, and may be longer than the state in them.
+ *
+ * The same state must always give the same transitions in the same order. The words need only mean something to the
+ * generator object that made them. Any method may throw a `ModelError`.
+ */
+export interface Generator {
+  /** The functions of the state that measures can name by index. */
+  readonly observables: readonly ObservableInfo[];
+  /** The kinds of impulse that transitions earn. The default is none. */
+  readonly accounts?: readonly AccountInfo[];
+
+  /** Adds each initial state, with its probability in place of a rate. */
+  initial(sink: TransitionSink): void;
+  /** Adds each transition out of `state`. Several may have the same target, and it may be `state` itself. */
+  successors(state: Int32Array, sink: TransitionSink): void;
+  /** The value, always finite, of an observable in `state`. */
+  observe(observable: number, state: Int32Array): number;
+
+  /** The state for a person to read. Every state has the same fields in the same order. */
+  inspect?(state: Int32Array): StateField[];
+  /** The name of an event, by the number that `TransitionSink.add` was given. */
+  eventName?(event: number): string;
+}
+
+export interface TransitionSink {
+  /**
+   * @param target holds the next state in its first `length` words
+   * @param rate is finite and above 0
+   * @param impulses has what the transition earns in each account, or is absent if it earns nothing
+   */
+  add(target: Int32Array, length: number, rate: number, event?: number, impulses?: Float64Array): void;
+}
+
+/**
+ * Bounds must hold in every reachable state, and may be infinite. Finite ones let a lazy solver bound what the
+ * states that it leaves out could add to an expectation.
+ */
+export interface ObservableInfo {
+  readonly name: string;
+  readonly min: number;
+  readonly max: number;
+}
+
+/** `min` and `max` bound the impulse of any one transition; 0 lies between them. */
+export interface AccountInfo extends ObservableInfo {
+  /** Bounds the total rate, in any state, of the transitions that earn in this account. May be infinite. */
+  readonly maxRate: number;
+}
+
+export interface StateField {
+  readonly name: string;
+  readonly value: number | boolean | string;
+}

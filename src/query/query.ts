@@ -1,0 +1,109 @@
+/**
+ * What a solver can be asked. Queries are plain data. They name functions of the state by their index in
+ * `Generator.observables`, and impulses by their index in `Generator.accounts`.
+ */
+
+/** The index of a function of the state. As a condition, it holds where it is not 0. */
+export type Observable = number;
+
+/** Accrues at `rate` in each state, and at each transition earns the weighted sum of some accounts' impulses. */
+export interface Reward {
+  readonly rate: Observable;
+  readonly impulses?: readonly ImpulseShare[];
+}
+
+export interface ImpulseShare {
+  readonly account: number;
+  readonly factor: number;
+}
+
+/** The first time at which `goal` holds: infinite if it never does, or if `safe` stops holding before. */
+export interface Passage {
+  readonly goal: Observable;
+  readonly safe?: Observable;
+}
+
+/** A work requirement. An exponential one is an Erlang of one stage. */
+export type Work =
+  | { readonly kind: "constant"; readonly amount: number }
+  | { readonly kind: "erlang"; readonly stages: number; readonly mean: number }
+  | { readonly kind: "uniform"; readonly from: number; readonly to: number };
+
+/** The first time at which the total of `reward`, which is never negative, reaches `work`. */
+export interface Completion {
+  readonly reward: Reward;
+  readonly work: Work;
+}
+
+/** The reward accrued in [0, horizon]; as an `average`, divided by the horizon. */
+export interface Accrued {
+  readonly kind: "total" | "average";
+  readonly reward: Reward;
+  readonly horizon: number;
+}
+
+/**
+ * A random quantity. Where the time of `atFirst` or `atCompletion` never comes there is no value: such runs add
+ * nothing to a moment, and meet no comparison.
+ */
+export type Quantity =
+  | Accrued
+  | { readonly kind: "at"; readonly value: Observable; readonly time: number }
+  | { readonly kind: "first"; readonly passage: Passage }
+  | {
+      readonly kind: "totalUntil";
+      readonly reward: Reward;
+      readonly passage: Passage;
+      /** Runs that miss the goal accrue for ever, unless this is set: then they count as infinite, as in PRISM. */
+      readonly infiniteIfMissed?: boolean;
+    }
+  | { readonly kind: "atFirst"; readonly value: Observable; readonly passage: Passage }
+  | { readonly kind: "completion"; readonly completion: Completion }
+  | { readonly kind: "atCompletion"; readonly value: Observable; readonly completion: Completion }
+  | { readonly kind: "longrun"; readonly reward: Reward };
+
+export type Comparison = "<" | "<=" | ">" | ">=";
+
+export interface Bound {
+  readonly comparison: Comparison;
+  readonly threshold: number;
+}
+
+export type Statistic =
+  /** P(quantity ⋈ threshold). The probability of a condition is that of `> 0`. */
+  | ({ readonly kind: "probability"; readonly quantity: Quantity } & Bound)
+  /** P(quantity ⋈ threshold, and `final` holds at the horizon). */
+  | ({ readonly kind: "joint"; readonly quantity: Accrued; readonly final: Observable } & Bound)
+  /** P(the passage takes at most `horizon`, and the reward accrued on the way ⋈ threshold). */
+  | ({
+      readonly kind: "boundedUntil";
+      readonly passage: Passage;
+      readonly horizon: number;
+      readonly reward: Reward;
+    } & Bound)
+  /** P(`goal` holds at some time in [from, to], and `safe` at all times before), or of the opposite. `to` may be infinite. */
+  | {
+      readonly kind: "windowUntil";
+      readonly passage: Passage;
+      readonly from: number;
+      readonly to: number;
+      readonly negated: boolean;
+    }
+  /** E(quantity ^ order). */
+  | { readonly kind: "moment"; readonly quantity: Quantity; readonly order: number }
+  | { readonly kind: "deviation"; readonly quantity: Quantity }
+  /** The least x with P(quantity <= x) >= probability. */
+  | { readonly kind: "quantile"; readonly quantity: Quantity; readonly probability: number }
+  /** The curve of P(quantity > x). */
+  | { readonly kind: "distribution"; readonly quantity: Quantity };
+
+export interface Measure {
+  readonly name: string;
+  readonly statistic: Statistic;
+  /** Starts in the long-run distribution, and not in the initial states. */
+  readonly fromSteady?: boolean;
+  /** The power of time in the value, or in a curve's x: 1 for a duration, -1 for a rate. The default is 0. */
+  readonly dimension?: number;
+  /** Asks also whether the value meets a bound, as PRISM's `P>=0.9` does. */
+  readonly claim?: Bound;
+}
