@@ -1,0 +1,5 @@
+/** Limits that turn a runaway input into a quick refusal. docs/limits.md lists them for users. */
+
+/** Outcomes of one event, and states passed through by the instants that follow it. */
+export const MAX_BRANCHES = 1_000_000;
+export const MAX_INSTANT_STATES = 100_000;
