@@ -1,0 +1,74 @@
+import type { MemoryGuard } from "../memory/grow.ts";
+
+export interface Limits {
+  readonly signal?: AbortSignal;
+  /** In seconds. */
+  readonly timeLimit?: number;
+  /** In bytes. */
+  readonly memoryLimit?: number;
+  /** The bytes in use now. Without it, only single allocations are held to the limit. */
+  readonly memoryInUse?: () => number;
+}
+
+/** Stops a computation that has run out of something. Its message is for the user. */
+export class LimitReached extends Error {
+  override readonly name = "LimitReached";
+}
+
+const SLICE_MILLISECONDS = 40;
+const DEFAULT_MEMORY_LIMIT = 2 ** 31;
+/** Asking the system for the memory in use costs more than an allocation this small. */
+const SMALL_ALLOCATION = 2 ** 18;
+/** Offsets into typed arrays are held in signed words. */
+const LARGEST_ALLOCATION = 2 ** 32;
+
+/**
+ * The time and memory that a run may use. Long loops do `if (budget.due()) await budget.pause()` every millisecond
+ * or so, which lets the host see an abort; and they `reserve` before they allocate much.
+ */
+export class Budget implements MemoryGuard {
+  readonly memoryLimit: number;
+  private readonly limits: Limits;
+  private readonly deadline: number;
+  private sliceEnd: number;
+
+  constructor(limits: Limits = {}) {
+    this.limits = limits;
+    this.memoryLimit = limits.memoryLimit ?? DEFAULT_MEMORY_LIMIT;
+    this.deadline = performance.now() + 1000 * (limits.timeLimit ?? Infinity);
+    this.sliceEnd = Math.min(this.deadline, performance.now() + SLICE_MILLISECONDS);
+  }
+
+  get secondsLeft(): number {
+    return (this.deadline - performance.now()) / 1000;
+  }
+
+  get bytesLeft(): number {
+    return this.memoryLimit - (this.limits.memoryInUse?.() ?? 0);
+  }
+
+  due(): boolean {
+    return performance.now() >= this.sliceEnd;
+  }
+
+  /** Lets other work run, and then throws `LimitReached` if this work must stop. */
+  async pause(): Promise<void> {
+    await new Promise((resume) => (globalThis.setImmediate ?? setTimeout)(resume));
+    this.check();
+    this.sliceEnd = Math.min(this.deadline, performance.now() + SLICE_MILLISECONDS);
+  }
+
+  check(): void {
+    if (this.limits.signal?.aborted) throw new LimitReached("interrupted");
+    if (this.secondsLeft <= 0) throw new LimitReached("the time limit was reached");
+    if (this.bytesLeft < 0) throw this.outOfMemory();
+  }
+
+  reserve(bytes: number): void {
+    if (bytes >= SMALL_ALLOCATION && !(bytes <= Math.min(this.bytesLeft, LARGEST_ALLOCATION))) throw this.outOfMemory();
+  }
+
+  private outOfMemory(): LimitReached {
+    return new LimitReached(`the memory limit of ${Math.round(this.memoryLimit / 2 ** 20)} MB was reached`);
+  }
+}

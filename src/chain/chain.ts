@@ -1,0 +1,179 @@
+import { ModelError } from "../diagnostics/diagnostic.ts";
+import type { Generator, TransitionSink } from "../generator/generator.ts";
+import { grown, type MemoryGuard } from "../memory/grow.ts";
+import { ImpulseTable } from "../memory/impulse-table.ts";
+import { WordTable } from "../memory/word-table.ts";
+import type { Observable, Reward } from "../query/query.ts";
+import { withTrace } from "./trace.ts";
+
+/** A distribution over states of a `Chain`. */
+export interface Start {
+  readonly states: Int32Array;
+  readonly probabilities: Float64Array;
+  /** Of each probability. Solvers count it into their intervals. */
+  readonly relativeError: number;
+}
+
+const NO_PARENT = -1;
+
+/**
+ * The states that a run has met, and the rows of those that it has expanded. All measures of a run share one.
+ *
+ * State numbers depend on what was explored before, but a row's order does not. So that a measure has the same
+ * value alone as among others, a solver orders its work by rows, never by state number.
+ *
+ * The arrays are replaced as they grow: read them afresh after `expand`.
+ */
+export class Chain {
+  readonly generator: Generator;
+  readonly initial: Start;
+  expandedCount = 0;
+
+  /**
+   * The edges of an expanded state are rowStart[state] up to rowEnd[state]. Transitions with the same target and
+   * impulses are one edge. A state has an edge to itself only if that earns something.
+   */
+  rowStart = new Int32Array(64);
+  rowEnd = new Int32Array(64);
+  targets = new Int32Array(256);
+  rates = new Float64Array(256);
+  /** Each edge's impulses, as a number in `impulseTable`. Empty if the generator has no accounts. */
+  private payoffs = new Int32Array(0);
+
+  private readonly states: WordTable;
+  private readonly impulseTable: ImpulseTable;
+  private readonly guard: MemoryGuard | undefined;
+  private readonly earns: boolean;
+  private readonly observed: Float64Array[];
+  /** The state from which each was first reached, for traces. */
+  private parents = new Int32Array(64);
+  /** Edge 0 is never used, so a rowStart of 0 means "not expanded". */
+  private edgeCount = 1;
+  private source = NO_PARENT;
+  private openRowEnd = 1;
+  private buffer = new Int32Array(16);
+  private readonly sink: TransitionSink = {
+    add: (target, length, rate, _event, impulses) => this.addEdge(target, length, rate, impulses),
+  };
+
+  constructor(generator: Generator, guard?: MemoryGuard) {
+    const accounts = generator.accounts?.length ?? 0;
+    this.generator = generator;
+    this.guard = guard;
+    this.states = new WordTable(guard);
+    this.impulseTable = new ImpulseTable(accounts);
+    this.earns = accounts > 0;
+    this.observed = generator.observables.map(() => new Float64Array(0));
+    if (this.earns) this.payoffs = new Int32Array(this.targets.length);
+
+    generator.initial({ add: (target, length, probability) => this.addEdge(target, length, probability, undefined) });
+    const states = this.targets.slice(this.edgeCount, this.openRowEnd);
+    this.initial = { states, probabilities: this.rates.slice(this.edgeCount, this.openRowEnd), relativeError: 0 };
+  }
+
+  /** How many states have been met. */
+  get size(): number {
+    return this.states.size;
+  }
+
+  isExpanded(state: number): boolean {
+    return this.rowStart[state] !== 0;
+  }
+
+  /** Generates the row of `state`, unless that is done already. If it throws, the chain is still sound. */
+  expand(state: number): void {
+    if (this.rowStart[state] !== 0) return;
+    this.source = state;
+    this.openRowEnd = this.edgeCount;
+    this.buffer = this.states.read(state, this.buffer);
+    try {
+      this.generator.successors(this.buffer, this.sink);
+    } catch (error) {
+      throw this.traced(error, state);
+    }
+    this.rowStart[state] = this.edgeCount;
+    this.rowEnd[state] = this.edgeCount = this.openRowEnd;
+    this.expandedCount++;
+  }
+
+  observe(observable: Observable, state: number): number {
+    let values = this.observed[observable];
+    if (state >= values.length) {
+      const known = values.length;
+      values = this.observed[observable] = grown(values, this.size, this.guard).fill(Number.NaN, known);
+    }
+    if (Number.isNaN(values[state])) {
+      this.buffer = this.states.read(state, this.buffer);
+      try {
+        values[state] = this.generator.observe(observable, this.buffer);
+      } catch (error) {
+        throw this.traced(error, state);
+      }
+    }
+    return values[state];
+  }
+
+  holds(condition: Observable, state: number): boolean {
+    return this.observe(condition, state) !== 0;
+  }
+
+  /** What `reward` earns on an edge. */
+  impulse(reward: Reward, edge: number): number {
+    const payoff = this.earns ? this.payoffs[edge] : 0;
+    return payoff === 0 ? 0 : impulseOf(reward, this.impulseTable.vectors[payoff]);
+  }
+
+  /** A copy of the state's words. */
+  words(state: number): Int32Array {
+    return this.states.copy(state);
+  }
+
+  private traced(error: unknown, state: number): unknown {
+    if (!(error instanceof ModelError)) return error;
+    return withTrace(error, this.generator, this.states.lineage(state, this.parents));
+  }
+
+  private addEdge(words: Int32Array, length: number, rate: number, impulses: Float64Array | undefined): void {
+    const known = this.states.size;
+    if (known === this.parents.length) this.growStates();
+    const target = this.states.intern(words, length);
+    const payoff = impulses === undefined ? 0 : this.impulseTable.intern(impulses);
+    const end = this.openRowEnd;
+    if (target === known) this.parents[target] = this.source;
+    else if (target === this.source && payoff === 0) return;
+    else {
+      const { targets } = this;
+      for (let edge = end - 1; edge >= this.edgeCount; edge--) {
+        if (targets[edge] !== target || (this.earns && this.payoffs[edge] !== payoff)) continue;
+        this.rates[edge] += rate;
+        return;
+      }
+    }
+    if (end === this.targets.length) this.growEdges();
+    this.targets[end] = target;
+    this.rates[end] = rate;
+    if (this.earns) this.payoffs[end] = payoff;
+    this.openRowEnd = end + 1;
+  }
+
+  private growStates(): void {
+    const length = this.parents.length + 1;
+    this.rowStart = grown(this.rowStart, length, this.guard);
+    this.rowEnd = grown(this.rowEnd, length, this.guard);
+    this.parents = grown(this.parents, length, this.guard);
+  }
+
+  private growEdges(): void {
+    const length = this.targets.length + 1;
+    this.rates = grown(this.rates, length, this.guard);
+    if (this.earns) this.payoffs = grown(this.payoffs, length, this.guard);
+    this.targets = grown(this.targets, length, this.guard);
+  }
+}
+
+/** What `reward` earns on a transition with these impulses. */
+export function impulseOf(reward: Reward, impulses: Float64Array): number {
+  let sum = 0;
+  for (const { account, factor } of reward.impulses ?? []) sum += factor * impulses[account];
+  return sum;
+}

@@ -1,0 +1,76 @@
+import type { Generator, TransitionSink } from "../generator/generator.ts";
+import { grown } from "../memory/grow.ts";
+import { WordTable } from "../memory/word-table.ts";
+import { Budget, LimitReached } from "./budget.ts";
+import { withTrace } from "./trace.ts";
+
+export interface StateCount {
+  readonly states: number;
+  /** Pairs of different states with a positive rate. */
+  readonly transitions: number;
+  /** Why counting stopped early. The counts are then lower bounds. */
+  readonly stopped?: string;
+}
+
+const STATES_PER_SLICE = 256;
+
+/** Walks the reachable states breadth first. It keeps no transitions, so it needs far less memory than a `Chain`. */
+class Counter implements TransitionSink {
+  readonly table: WordTable;
+  transitions = 0;
+  private source = -1;
+  private parents = new Int32Array(64);
+  /** The last state that had a transition to each, so that parallel transitions count once. */
+  private lastSources = new Int32Array(64);
+  private buffer = new Int32Array(16);
+  private readonly generator: Generator;
+  private readonly budget: Budget;
+
+  constructor(generator: Generator, budget: Budget) {
+    this.generator = generator;
+    this.budget = budget;
+    this.table = new WordTable(budget);
+    generator.initial(this);
+    this.transitions = 0;
+  }
+
+  add(words: Int32Array, length: number): void {
+    const known = this.table.size;
+    const target = this.table.intern(words, length);
+    if (target === known) {
+      if (known === this.parents.length) {
+        this.parents = grown(this.parents, known + 1, this.budget);
+        this.lastSources = grown(this.lastSources, known + 1, this.budget);
+      }
+      this.parents[target] = this.source;
+    } else if (target === this.source || this.lastSources[target] === this.source) return;
+    this.lastSources[target] = this.source;
+    this.transitions++;
+  }
+
+  /** Returns whether states are left to expand. */
+  advance(): boolean {
+    try {
+      for (let step = 0; step < STATES_PER_SLICE; step++) {
+        if (this.source + 1 === this.table.size) return false;
+        this.buffer = this.table.read(++this.source, this.buffer);
+        this.generator.successors(this.buffer, this);
+      }
+    } catch (error) {
+      if (error instanceof LimitReached) throw error;
+      throw withTrace(error, this.generator, this.table.lineage(this.source, this.parents));
+    }
+    return true;
+  }
+}
+
+export async function countStates(generator: Generator, budget = new Budget()): Promise<StateCount> {
+  const counter = new Counter(generator, budget);
+  try {
+    while (counter.advance()) if (budget.due()) await budget.pause();
+  } catch (error) {
+    if (!(error instanceof LimitReached)) throw error;
+    return { states: counter.table.size, transitions: counter.transitions, stopped: error.message };
+  }
+  return { states: counter.table.size, transitions: counter.transitions };
+}

@@ -1,0 +1,38 @@
+import { ModelError } from "../diagnostics/diagnostic.ts";
+import type { Generator } from "../generator/generator.ts";
+
+const SHOWN_EVENTS = 12;
+
+export function describeState(generator: Generator, state: Int32Array): string {
+  const fields = generator.inspect?.(state);
+  return fields ? fields.map(({ name, value }) => `${name} = ${value}`).join(", ") : `[${state.join(", ")}]`;
+}
+
+/**
+ * Adds to a `ModelError` the state in which it arose and the events that lead there. Other errors pass unchanged.
+ * @param path the states from an initial one to the faulty one, each array of just its state's length
+ */
+export function withTrace(error: unknown, generator: Generator, path: readonly Int32Array[]): unknown {
+  if (!(error instanceof ModelError) || path.length === 0) return error;
+  const skipped = Math.max(0, path.length - 1 - SHOWN_EVENTS);
+  const events = path.slice(skipped + 1).map((to, step) => eventBetween(generator, path[skipped + step], to));
+  if (skipped > 0) events.unshift(`${skipped} earlier events`);
+  const state = describeState(generator, path[path.length - 1]);
+  const route = events.length > 0 ? `reached by: ${events.join(" → ")}` : "this is the initial state";
+  const trace = state === "" ? [route] : [`in the state: ${state}`, route];
+  return new ModelError(error.diagnostics.map((found) => ({ ...found, notes: [...(found.notes ?? []), ...trace] })));
+}
+
+function eventBetween(generator: Generator, from: Int32Array, to: Int32Array): string {
+  let found: number | undefined;
+  try {
+    generator.successors(from, {
+      add(target, length, _rate, event) {
+        if (length === to.length && to.every((word, i) => word === target[i])) found ??= event;
+      },
+    });
+  } catch {
+    // The fault being reported may be in this state too.
+  }
+  return (found === undefined ? undefined : generator.eventName?.(found)) ?? "a transition";
+}

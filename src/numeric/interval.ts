@@ -1,0 +1,117 @@
+/** Interval arithmetic that rounds outwards. Ends may be infinite, and 0 times infinity is 0. */
+export interface Interval {
+  readonly lower: number;
+  readonly upper: number;
+}
+
+/** The unit roundoff of doubles. */
+export const ROUNDOFF = 2 ** -53;
+
+export const EVERYTHING: Interval = { lower: -Infinity, upper: Infinity };
+export const PROBABILITIES: Interval = { lower: 0, upper: 1 };
+
+/** Bounds the relative error of `count` successive roundings: Higham's γ. Infinite where no bound holds. */
+export function roundings(count: number): number {
+  const sum = count * ROUNDOFF;
+  return sum < 0.5 ? above(sum / (1 - sum)) : Infinity;
+}
+
+/** The relative error of a product of values with these relative errors. */
+export function compound(...errors: number[]): number {
+  return errors.reduce((total, error) => above(above(total + error) + times(total, error)), 0);
+}
+
+/** At least one double above `x`, so that it bounds a result that was rounded once. 0 counts as exact. */
+export function above(x: number): number {
+  return x === 0 || !Number.isFinite(x) ? x : x + (Math.abs(x) * 2 * ROUNDOFF + Number.MIN_VALUE);
+}
+
+export function below(x: number): number {
+  return 0 - above(-x);
+}
+
+export function exactly(value: number): Interval {
+  return { lower: value, upper: value };
+}
+
+/** The true values that `value` may stand for, if it is off from them by this relative error, and then this absolute one. */
+export function around(value: number, relativeError: number, absoluteError = 0): Interval {
+  const share = relativeError < 1 ? above(relativeError / below(1 - relativeError)) : Infinity;
+  const radius = above(times(above(Math.abs(value) + absoluteError), share) + absoluteError);
+  return add(exactly(value), { lower: -radius, upper: radius });
+}
+
+export function add(a: Interval, b: Interval): Interval {
+  const lower = a.lower === 0 || b.lower === 0 ? a.lower + b.lower : below(a.lower + b.lower);
+  const upper = a.upper === 0 || b.upper === 0 ? a.upper + b.upper : above(a.upper + b.upper);
+  return { lower: Number.isNaN(lower) ? -Infinity : lower, upper: Number.isNaN(upper) ? Infinity : upper };
+}
+
+export function negate(a: Interval): Interval {
+  return { lower: 0 - a.upper, upper: 0 - a.lower };
+}
+
+export function subtract(a: Interval, b: Interval): Interval {
+  return add(a, negate(b));
+}
+
+/** An upper bound on x * y. */
+function times(x: number, y: number): number {
+  if (x === 0 || y === 0) return 0;
+  if (Math.abs(x) === 1 || Math.abs(y) === 1) return x * y;
+  return x * y === 0 ? Math.max(0, Math.sign(x) * Math.sign(y) * Number.MIN_VALUE) : above(x * y);
+}
+
+export function multiply(a: Interval, b: Interval): Interval {
+  const largest = (sign: number): number =>
+    Math.max(...[a.lower, a.upper].flatMap((x) => [times(sign * x, b.lower), times(sign * x, b.upper)]));
+  return { lower: 0 - largest(-1), upper: largest(1) };
+}
+
+export function divide(a: Interval, b: Interval): Interval {
+  if (b.lower < 0 && b.upper <= 0) return negate(divide(a, negate(b)));
+  if (b.lower < 0 || b.upper === 0) return EVERYTHING;
+  return multiply(a, { lower: below(1 / b.upper), upper: above(1 / Math.abs(b.lower)) });
+}
+
+export function magnitude(a: Interval): Interval {
+  return { lower: Math.max(0, a.lower, -a.upper), upper: Math.max(-a.lower, a.upper) };
+}
+
+/** `exponent` is a whole number, not below 0. */
+export function power(a: Interval, exponent: number): Interval {
+  if (exponent === 0) return exactly(1);
+  if (exponent % 2 === 1) return multiply(a, power(a, exponent - 1));
+  const half = power(magnitude(a), exponent / 2);
+  return multiply(half, half);
+}
+
+/** Of the part that is not negative. */
+export function squareRoot(a: Interval): Interval {
+  return { lower: below(Math.sqrt(Math.max(0, a.lower))), upper: above(Math.sqrt(Math.max(0, a.upper))) };
+}
+
+/** Two true bounds on one value make a better one. */
+export function intersect(a: Interval, b: Interval): Interval {
+  return { lower: Math.max(a.lower, b.lower), upper: Math.min(a.upper, b.upper) };
+}
+
+export function hull(a: Interval, b: Interval): Interval {
+  return { lower: Math.min(a.lower, b.lower), upper: Math.max(a.upper, b.upper) };
+}
+
+/** From a probability to that of the opposite event. */
+export function complement(probability: Interval): Interval {
+  return intersect(subtract(exactly(1), probability), PROBABILITIES);
+}
+
+export function width({ lower, upper }: Interval): number {
+  return lower === upper ? 0 : upper - lower;
+}
+
+/** The middle; where an end is infinite, the other end. */
+export function midpoint({ lower, upper }: Interval): number {
+  if (lower === upper) return lower;
+  if (lower === -Infinity) return upper === Infinity ? 0 : upper;
+  return upper === Infinity ? lower : Math.min(upper, lower + (upper / 2 - lower / 2));
+}

@@ -1,0 +1,4 @@
+import type { Job } from "./threads.ts";
+
+/** Every job that a solver may hand to `Threads.run`. */
+export const JOBS: readonly Job<never, unknown>[] = [];
