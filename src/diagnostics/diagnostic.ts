@@ -1,4 +1,5 @@
 import { explorationWordings } from "./catalogue/exploration.ts";
+import { exportWordings } from "./catalogue/export.ts";
 import { inputWordings } from "./catalogue/input.ts";
 import { janiWordings } from "./catalogue/jani.ts";
 import { mrmWordings } from "./catalogue/mrm.ts";
@@ -6,7 +7,14 @@ import { prismWordings } from "./catalogue/prism.ts";
 import type { Wording } from "./catalogue/wording.ts";
 import type { Location } from "./source.ts";
 
-const catalogue = { ...inputWordings, ...mrmWordings, ...prismWordings, ...janiWordings, ...explorationWordings };
+const catalogue = {
+  ...inputWordings,
+  ...mrmWordings,
+  ...prismWordings,
+  ...janiWordings,
+  ...explorationWordings,
+  ...exportWordings,
+};
 
 export type Code = keyof typeof catalogue;
 export type Details<C extends Code> = Parameters<(typeof catalogue)[C]>;
