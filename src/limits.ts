@@ -3,3 +3,7 @@
 /** Outcomes of one event, and states passed through by the instants that follow it. */
 export const MAX_BRANCHES = 1_000_000;
 export const MAX_INSTANT_STATES = 100_000;
+
+/** Steps in one pass of uniformization, and those steps times the transitions that each goes through. */
+export const MAX_UNIFORMIZATION_STEPS = 1e9;
+export const MAX_UNIFORMIZATION_WORK = 1e13;
