@@ -7,3 +7,6 @@ export const MAX_INSTANT_STATES = 100_000;
 /** Steps in one pass of uniformization, and those steps times the transitions that each goes through. */
 export const MAX_UNIFORMIZATION_STEPS = 1e9;
 export const MAX_UNIFORMIZATION_WORK = 1e13;
+
+/** The work, in roughly nanoseconds, that one distribution of accrued reward may be expected to take: ten minutes. */
+export const MAX_DISTRIBUTION_WORK = 6e11;

@@ -1,5 +1,6 @@
 /** Which solver answers which question. */
 import type { Comparison, Quantity, Statistic } from "../query/query.ts";
+import { accruedTails, boundedUntilProbability, jointProbability } from "./distribution/accrued.ts";
 import type { Answer, Context } from "./solver.ts";
 
 export function tails(
@@ -9,7 +10,9 @@ export function tails(
   context: Context,
 ): Promise<Answer[]> {
   switch (quantity.kind) {
-    // total, average
+    case "total":
+    case "average":
+      return accruedTails(quantity, comparison, thresholds, context);
 
     // at, first
 
@@ -40,7 +43,10 @@ export function compoundProbability(
   context: Context,
 ): Promise<Answer> {
   switch (statistic.kind) {
-    // joint, boundedUntil
+    case "joint":
+      return jointProbability(statistic, context);
+    case "boundedUntil":
+      return boundedUntilProbability(statistic, context);
 
     // windowUntil
 

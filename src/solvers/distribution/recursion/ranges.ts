@@ -1,0 +1,19 @@
+/** What can be told of a problem's reward without exploring. */
+import type { Generator } from "../../../generator/generator.ts";
+import { add, exactly, hull, type Interval, multiply } from "../../../numeric/interval.ts";
+import type { Problem } from "../problem.ts";
+
+export function rateRange({ reward, until }: Problem, generator: Generator): Interval {
+  const { min, max } = generator.observables[reward.rate];
+  const range = { lower: min, upper: max };
+  return until === undefined ? range : hull(range, exactly(0));
+}
+
+/** Of the impulse of one transition. It holds 0. */
+export function impulseRange({ reward }: Problem, { accounts = [] }: Generator): Interval {
+  return (reward.impulses ?? [])
+    .map(({ account, factor }) =>
+      multiply(exactly(factor), { lower: accounts[account].min, upper: accounts[account].max }),
+    )
+    .reduce(add, exactly(0));
+}

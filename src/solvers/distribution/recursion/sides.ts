@@ -1,0 +1,22 @@
+import { add, around, complement, type Interval, intersect, PROBABILITIES } from "../../../numeric/interval.ts";
+
+/** The probabilities of the runs known to meet a bound and known to miss it, each summed for itself. */
+export interface Sides {
+  hit: number;
+  miss: number;
+}
+
+export interface Doubt {
+  /** Bounds the probability of the runs that are on neither side. */
+  readonly unknown: number;
+  /** Of each side. */
+  readonly relativeError: number;
+  readonly absoluteError: number;
+}
+
+/** Each side bounds the answer, and the smaller does so to more digits. */
+export function probabilityFrom({ hit, miss }: Sides, { unknown, relativeError, absoluteError }: Doubt): Interval {
+  const side = (sum: number): Interval =>
+    intersect(add(around(sum, relativeError, absoluteError), { lower: 0, upper: unknown }), PROBABILITIES);
+  return intersect(side(hit), complement(side(miss)));
+}

@@ -1,0 +1,156 @@
+/** Nabli and Sericola (1996), with the storage reductions of Suñé, Carrasco, Nabli and Sericola (2010). */
+import { LimitReached } from "../../../chain/budget.ts";
+import { above, compound, type Interval, roundings } from "../../../numeric/interval.ts";
+import type { Poisson } from "../../../numeric/poisson.ts";
+import { STAY_ERROR, uniformRate } from "../../uniformization/rate.ts";
+import type { DistributionMethod } from "../problem.ts";
+import { columnsOf } from "../recursion/columns.ts";
+import { probabilityFrom, type Sides } from "../recursion/sides.ts";
+import { type Outcome, type Pass, tighten } from "../recursion/tighten.ts";
+import { Cumulative, type WeightedCut, Weights } from "./cuts.ts";
+import { Forecast } from "./forecast.ts";
+import { type Layout, layoutOf, paperTruncations } from "./layout.ts";
+import { Transport } from "./transport.ts";
+
+export const sericola: DistributionMethod = {
+  solve: (problem, context, patience) =>
+    tighten("sericola", problem, context, patience, (pass) => new Recursion(pass).run()),
+};
+
+/** Shares of the target width: for each of the truncations N and C, for dropped mass, and for the least weight kept. */
+const TRUNCATION_SHARE = 0.1;
+const DROP_SHARE = 0.2;
+const CUTOFF_SHARE = 1e-3;
+/** The work between two looks at the budget. */
+const CHUNK_WORK = 2e6;
+/** Covers underflow, the kernel's stand-in for 0, and the moves that `Transport.moveError` leaves out. */
+const ABSOLUTE_ERROR = 1e-45;
+
+class Recursion {
+  private readonly pass: Pass;
+  private readonly mean: number;
+  private readonly layout: Layout;
+  private readonly weights: Weights;
+  /** Of the number of events. */
+  private readonly events: Poisson;
+  private readonly lastStep: number;
+  /** By group, then by bound. */
+  private readonly cuts: WeightedCut[][];
+  private readonly transport: Transport;
+  private readonly stepError: number;
+  private readonly sides: Sides[];
+  private readonly cumulative = new Cumulative();
+  /** How many visits have been made and weighed. */
+  private visits = 0;
+  private dropped = 0;
+
+  constructor(pass: Pass) {
+    const { problem, context, region, target } = pass;
+    const rate = uniformRate(region.fastestExit);
+    this.pass = pass;
+    this.mean = rate * problem.horizon;
+    this.layout = layoutOf(pass, rate);
+    const { levels, groups, edgeMean } = this.layout;
+    const groupTarget = Math.min(1, target) / groups.length;
+    const weights = new Weights((CUTOFF_SHARE * groupTarget) / (1 + Math.sqrt(this.mean)), context.budget);
+    this.weights = weights;
+    this.events = weights.of(this.mean);
+    this.lastStep = this.events.truncation(TRUNCATION_SHARE * target);
+    const lastCount =
+      edgeMean === undefined ? Infinity : weights.of(edgeMean).truncation(TRUNCATION_SHARE * groupTarget);
+    this.cuts = groups.map(({ cuts }) =>
+      cuts.map((cut) => {
+        const low = weights.of(cut.lowMean);
+        return { cut, low, high: weights.of(cut.highMean), lastCount: Math.min(low.right, lastCount) };
+      }),
+    );
+    const columns = columnsOf(
+      region,
+      rate,
+      groups.map((group) => group.members),
+      context.budget,
+    );
+    this.stepError = compound(STAY_ERROR, roundings(columns.longest + 2));
+    this.transport = new Transport(columns, levels, this.lastStep, lastCount, context.budget);
+    this.sides = problem.bounds.map(() => ({ hit: 0, miss: 0 }));
+  }
+
+  async run(): Promise<Outcome> {
+    let limit: LimitReached | undefined;
+    try {
+      await this.visitAll();
+    } catch (error) {
+      if (!(error instanceof LimitReached)) throw error;
+      limit = error;
+    }
+    const { N, C } = paperTruncations(this.layout, this.mean, this.pass.target);
+    const stats = {
+      N,
+      C,
+      steps: this.visits,
+      levels: this.layout.levels.rates.length,
+      storage: this.transport.storage,
+    };
+    return { bounds: this.bounds(), stats, limit };
+  }
+
+  private async visitAll(): Promise<void> {
+    const { context, effort } = this.pass;
+    const total = this.lastStep + 1;
+    const forecast = new Forecast(total, effort);
+    let stepWork = CHUNK_WORK;
+    while (this.visits < total) {
+      // Work can grow from step to step, so a chunk is never long beside what came before it.
+      const length = Math.min(CHUNK_WORK / stepWork, this.visits / 2, this.events.left - this.visits);
+      const count = Math.max(1, Math.floor(length));
+      stepWork = this.visit(count) / count;
+      forecast.record(this.visits, count, stepWork, this.events.atLeast(this.visits));
+      if (context.budget.due()) {
+        context.progress({ method: "sericola", fraction: this.visits / total });
+        await context.budget.pause();
+      }
+    }
+  }
+
+  /** Makes some visits, of which only a single one may have a Poisson weight. Returns the work that it took. */
+  private visit(count: number): number {
+    const { transport, visits } = this;
+    const stillRunning = this.events.beyond(visits - 1);
+    const allowance = (DROP_SHARE * this.pass.target - this.dropped) / (this.lastStep + 1 - visits);
+    const { dropped, work } = transport.advance(visits, count, Math.max(0, allowance) / stillRunning);
+    this.dropped += dropped * stillRunning;
+    this.visits += count;
+    if (visits < this.events.left) return work;
+    for (let group = 0; group < this.cuts.length; group++) {
+      transport.sum(group, this.cumulative);
+      const cuts = this.cuts[group];
+      for (let i = 0; i < cuts.length; i++) this.cumulative.weigh(cuts[i], visits, this.sides[i]);
+    }
+    return work;
+  }
+
+  private bounds(): Interval[] {
+    const { region, context } = this.pass;
+    const { events, visits, transport, weights } = this;
+    // Summing a group, the mass of a settling node, a cumulative row, the terms of a cut, and all steps and groups.
+    const additions =
+      region.size + transport.positions + 2 * transport.widest + (visits + 1) * (this.cuts.length + 1) + 4;
+    const relativeError = compound(
+      context.start.relativeError,
+      above(Math.expm1(visits * this.stepError) * 1.001),
+      transport.moveError,
+      // Two weights to a term, whose means have up to twice the roundings that `Poisson` allows for.
+      ...Array<number>(4).fill(weights.relativeError),
+      roundings(additions),
+    );
+    const lost = region.lost + this.dropped + events.missing + events.beyond(visits - 1);
+    return this.sides.map((sides, i) => {
+      const uncounted = this.cuts.reduce(
+        (sum, cuts) => sum + cuts[i].low.beyond(cuts[i].lastCount) + cuts[i].high.missing,
+        0,
+      );
+      const unknown = above((lost + uncounted) * (1.001 + 2 * relativeError));
+      return probabilityFrom(sides, { unknown, relativeError, absoluteError: ABSOLUTE_ERROR });
+    });
+  }
+}

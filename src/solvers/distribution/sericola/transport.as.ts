@@ -1,0 +1,369 @@
+/**
+ * AssemblyScript. Nabli and Sericola's Theorem 2.1, run forwards and on the differences b(n, k - 1) - b(n, k).
+ *
+ * These differences are probabilities of positions. After n steps, level i is at position i (n + 1), and between two
+ * levels lie n slots: mass in slot k has an average reward distributed as the k-th least of n uniform points in that
+ * band. A visit to a level moves all mass towards it by a geometric number of slots. Nothing is ever subtracted, and
+ * one run gives both tails and the atoms.
+ */
+
+/** The distribution at one node. It is 0 outside the positions `from` up to `to`, which are multiples of BLOCK. */
+@unmanaged
+class Row {
+  /** The address that position 0 would have. */
+  origin: usize;
+  from: i32;
+  to: i32;
+  /** Mass whose position no longer matters. */
+  settled: f64;
+}
+
+const ROW_BYTES: usize = 24;
+const BLOCK = 4;
+const BLOCK_BYTES: usize = 32;
+/** How far a sweep goes past the end of a row before it looks again at what it carries. */
+const OVERRUN = 8;
+/** Stands for 0 in the scratch row, so that no value becomes subnormal. The caller counts it as an absolute error. */
+const CLEAN: f64 = 1e-150;
+
+let nodeCount = 0;
+let firstEdges: usize = 0;
+let sources: usize = 0;
+let chances: usize = 0;
+/** The level of each node; or -1, if all its mass is settled. */
+let nodeLevels: usize = 0;
+let levels: usize = 0;
+let bands = 0;
+/** Above 0 if only this many positions of the first band are kept, and the mass past them is settled. */
+let edgeWidth = 0;
+let scratch: usize = 0;
+let rows: usize = 0;
+let nextRows: usize = 0;
+
+/** Rows are written to the two halves of the arena in turn. */
+let arena: usize = 0;
+let halfBytes: usize = 0;
+let nextHalf: usize = 1;
+let cursor: usize = 0;
+
+/** The part of the scratch row that is in use, and its settled mass. */
+export let from = 0;
+export let to = 0;
+export let settled: f64 = 0;
+/** Of the last call of `advance`: the mass dropped, the cells gathered, the widest row, and the most bytes in rows. */
+export let dropped: f64 = 0;
+export let cells: f64 = 0;
+export let widest = 0;
+export let fullest: usize = 0;
+
+export function setChain(count: i32, firstEdgesAt: usize, sourcesAt: usize, chancesAt: usize, levelsAt: usize): void {
+  nodeCount = count;
+  firstEdges = firstEdgesAt;
+  sources = sourcesAt;
+  chances = chancesAt;
+  nodeLevels = levelsAt;
+}
+
+export function setBands(count: i32, levelsAt: usize, width: i32, scratchAt: usize): void {
+  bands = count;
+  levels = levelsAt;
+  edgeWidth = width;
+  scratch = scratchAt;
+}
+
+/** Before the first visit all mass is at position 0 of the last node, which has no predecessor. */
+export function begin(rowsAt: usize, arenaAt: usize, bytesInHalf: usize): void {
+  rows = rowsAt;
+  nextRows = rowsAt + <usize>nodeCount * ROW_BYTES;
+  arena = arenaAt;
+  halfBytes = bytesInHalf;
+  const root = rowOf(rows, nodeCount - 1);
+  root.origin = arena;
+  root.to = BLOCK;
+  store<f64>(arena, 1);
+}
+
+/**
+ * Makes the visits `first` up to `end`. Returns false, and is of no more use, if the arena is too small.
+ * Each node may drop `negligible` mass in five places at each visit.
+ */
+export function advance(first: i32, end: i32, negligible: f64): bool {
+  dropped = cells = 0;
+  widest = 0;
+  fullest = 0;
+  for (let visit = first; visit < end; visit++) {
+    const half = arena + nextHalf * halfBytes;
+    cursor = half;
+    for (let node = 0; node < nodeCount; node++) {
+      gather(node);
+      const shift = from < to ? move(load<i32>(nodeLevels + 4 * node), visit, negligible) : 0;
+      if (cursor + <usize>(to - from) * 8 + 2 * BLOCK_BYTES > half + halfBytes) return false;
+      keep(rowOf(nextRows, node), shift, negligible);
+    }
+    fullest = max(fullest, cursor - half);
+    const old = rows;
+    rows = nextRows;
+    nextRows = old;
+    nextHalf ^= 1;
+  }
+  return true;
+}
+
+/** Sums the rows of a node's predecessors, each times its chance, into the scratch row. */
+export function gather(node: i32): void {
+  let least = i32.MAX_VALUE;
+  let greatest = 0;
+  let settledSum: f64 = 0;
+  let count: i64 = 0;
+  const base = rows;
+  const end = load<i32>(firstEdges + 4 * node, 4);
+  for (let edge = load<i32>(firstEdges + 4 * node); edge < end; edge++) {
+    const row = rowOf(base, load<i32>(sources + 4 * edge));
+    const chance = load<f64>(chances + 8 * edge);
+    settledSum += chance * row.settled;
+    if (row.to === 0) continue;
+    least = min(least, row.from);
+    greatest = max(greatest, row.to);
+    count += row.to - row.from;
+    const factor = f64x2.splat(chance);
+    const last = cell(row.to);
+    let target = cell(row.from);
+    let source = row.origin + 8 * row.from;
+    do {
+      v128.store(target, f64x2.add(v128.load(target), f64x2.mul(factor, v128.load(source))));
+      v128.store(target, f64x2.add(v128.load(target, 16), f64x2.mul(factor, v128.load(source, 16))), 16);
+      target += BLOCK_BYTES;
+      source += BLOCK_BYTES;
+    } while (target < last);
+  }
+  from = min(least, greatest);
+  to = greatest;
+  settled = settledSum;
+  cells += <f64>count;
+}
+
+export function clear(first: i32, end: i32): void {
+  for (let i = first; i < end; i++) store<f64>(cell(i), CLEAN);
+}
+
+/** Adds a visit to the scratch row, in place. Returns what to add to an index of the row to get its new position. */
+function move(level: i32, visit: i32, negligible: f64): i32 {
+  if (level < 0) {
+    for (let i = from; i < to; i++) settled += load<f64>(cell(i));
+    clear(from, to);
+    from = to = 0;
+    return 0;
+  }
+  if (edgeWidth > 0) {
+    if (level === 0) return 0;
+    moveInFirstBand(level, negligible);
+    return 1;
+  }
+  const end = min(to, bands * visit + 1);
+  const first = min(from, end);
+  clear(end, to);
+  from = first;
+  to = end;
+  const pivot = level * visit;
+  if (first < pivot) moveUp(level, visit, first, end, negligible);
+  if (end > pivot + 1) moveDown(level, visit, first, end, negligible);
+  return level;
+}
+
+/** The first band has no end here: mass that has left its first slots never comes back to them. */
+function moveInFirstBand(level: i32, negligible: f64): void {
+  const last = edgeWidth - 1;
+  let carry: f64 = 0;
+  let i = from;
+  while (i < last && (i < to || carry > negligible)) {
+    const end = min(last, max(to, i + OVERRUN));
+    carry = sweepUp(cell(i), cell(i), end - i, level, 0, carry);
+    i = end;
+  }
+  settled += load<f64>(cell(last));
+  store<f64>(cell(last), CLEAN);
+  if (i === last) settled += carry;
+  else dropped += carry;
+  to = i;
+}
+
+/** Moves the mass below `level`. Each band grows by a slot, so it shifts by one more than the band above it. */
+function moveUp(level: i32, stride: i32, first: i32, end: i32, negligible: f64): void {
+  let band = first / stride;
+  let carry: f64 = 0;
+  let i = first;
+  from = first + band + 1 - level;
+  while (true) {
+    const bandEnd = (band + 1) * stride;
+    const shift = band + 1 - level;
+    const stop = min(bandEnd, max(end, i + OVERRUN));
+    carry = sweepUp(cell(i), cell(i + shift), stop - i, level, band, carry);
+    i = stop;
+    if (i === level * stride) {
+      to = max(end, i);
+      return;
+    }
+    if (i >= end && carry <= negligible) {
+      dropped += carry;
+      to = i + shift;
+      clear(max(to, first), i);
+      return;
+    }
+    if (i === bandEnd) {
+      store<f64>(cell(i + shift), CLEAN);
+      band++;
+    }
+  }
+}
+
+/** Moves the mass above `level`, from the top down. */
+function moveDown(level: i32, stride: i32, first: i32, end: i32, negligible: f64): void {
+  let band = (end - 2) / stride;
+  let carry: f64 = 0;
+  let i = end;
+  to = end + band - level;
+  while (true) {
+    const bandStart = band * stride + 1;
+    const shift = band - level;
+    const stop = max(bandStart, min(first, i - OVERRUN));
+    carry = sweepDown(cell(i - 1), cell(i - 1 + shift), i - stop, level, band, carry);
+    i = stop;
+    if (i === level * stride + 1) {
+      from = min(from, i);
+      return;
+    }
+    if (i <= first && carry <= negligible) {
+      dropped += carry;
+      from = i + shift;
+      clear(i, min(from, end));
+      return;
+    }
+    if (i === bandStart) {
+      store<f64>(cell(i - 1 + shift), CLEAN);
+      band--;
+    }
+  }
+}
+
+function sweepUp(source: usize, target: usize, count: i32, level: i32, band: i32, carry: f64): f64 {
+  const reach = rateOf(level) - rateOf(band);
+  const pass = (rateOf(level) - rateOf(band + 1)) / reach;
+  return inline.always(sweep(true, source, target, count, pass, (rateOf(band + 1) - rateOf(band)) / reach, carry));
+}
+
+function sweepDown(source: usize, target: usize, count: i32, level: i32, band: i32, carry: f64): f64 {
+  const reach = rateOf(band + 1) - rateOf(level);
+  const pass = (rateOf(band) - rateOf(level)) / reach;
+  return inline.always(sweep(false, source, target, count, pass, (rateOf(band + 1) - rateOf(band)) / reach, carry));
+}
+
+/**
+ * At each cell, picks up its mass, leaves the share `stay` of what it carries, and passes on the rest, which it returns
+ * at the end. The load y(k) = u(k) + a y(k - 1) is a serial chain, so the main loop uses
+ * y(k) = v(k) + a² v(k - 2) + a⁴ y(k - 4), where v(k) = u(k) + a u(k - 1).
+ */
+function sweep(up: bool, source: usize, target: usize, count: i32, pass: f64, stay: f64, carry: f64): f64 {
+  const step: isize = up ? 8 : -8;
+  if (count >= BLOCK) {
+    const a = f64x2.splat(pass);
+    const a2 = f64x2.mul(a, a);
+    const a4 = f64x2.mul(a2, a2);
+    const left = f64x2.splat(stay);
+    const nearAt: isize = up ? 0 : -8;
+    const farAt: isize = up ? 16 : -24;
+    let lastU = f64x2.splat(0);
+    let lastV = lastU;
+    let nearY = lastU;
+    let farY = lastU;
+    let near = f64x2.add(v128.load(source + nearAt), up ? f64x2(carry, 0) : f64x2(0, carry));
+    while (true) {
+      const far = v128.load(source + farAt);
+      const nearV = f64x2.add(near, f64x2.mul(a, inline.always(behind(up, lastU, near))));
+      const farV = f64x2.add(far, f64x2.mul(a, inline.always(behind(up, near, far))));
+      nearY = f64x2.add(f64x2.add(nearV, f64x2.mul(a2, lastV)), f64x2.mul(a4, nearY));
+      farY = f64x2.add(f64x2.add(farV, f64x2.mul(a2, nearV)), f64x2.mul(a4, farY));
+      v128.store(target + nearAt, f64x2.mul(left, nearY));
+      v128.store(target + farAt, f64x2.mul(left, farY));
+      lastU = far;
+      lastV = farV;
+      source += BLOCK * step;
+      target += BLOCK * step;
+      count -= BLOCK;
+      if (count < BLOCK) break;
+      near = v128.load(source + nearAt);
+    }
+    carry = pass * (up ? f64x2.extract_lane(farY, 1) : f64x2.extract_lane(farY, 0));
+  }
+  for (; count > 0; count--) {
+    const held = carry + load<f64>(source);
+    store<f64>(target, stay * held);
+    carry = pass * held;
+    source += step;
+    target += step;
+  }
+  return carry;
+}
+
+/** The pair of cells one place behind `pair`, in the direction of the sweep. */
+function behind(up: bool, previous: v128, pair: v128): v128 {
+  return up ? v128.shuffle<f64>(previous, pair, 1, 2) : v128.shuffle<f64>(pair, previous, 1, 2);
+}
+
+/** Moves the scratch row to the arena, without the blocks of negligible mass at its ends. */
+function keep(row: Row, shift: i32, negligible: f64): void {
+  let first = (from + shift) & -BLOCK;
+  let end = from < to ? (to + shift + BLOCK - 1) & -BLOCK : first;
+  const origin = cell(-shift);
+  let low: f64 = 0;
+  let high: f64 = 0;
+  for (; first < end; first += BLOCK) {
+    const sum = low + inline.always(blockSum(origin + 8 * first));
+    if (sum > negligible) break;
+    low = sum;
+    inline.always(clearBlock(origin + 8 * first));
+  }
+  for (; first < end; end -= BLOCK) {
+    const sum = high + inline.always(blockSum(origin + 8 * (end - BLOCK)));
+    if (sum > negligible) break;
+    high = sum;
+    inline.always(clearBlock(origin + 8 * (end - BLOCK)));
+  }
+  const keeps = settled > negligible;
+  dropped += low + high + (keeps ? 0 : settled);
+  widest = max(widest, to - from);
+  row.settled = keeps ? settled : 0;
+  row.origin = cursor - 8 * first;
+  row.from = first;
+  row.to = first < end ? end : 0;
+  let target = cursor;
+  for (let source = origin + 8 * first; first < end; first += BLOCK) {
+    v128.store(target, v128.load(source));
+    v128.store(target, v128.load(source, 16), 16);
+    inline.always(clearBlock(source));
+    source += BLOCK_BYTES;
+    target += BLOCK_BYTES;
+  }
+  cursor = target;
+}
+
+function blockSum(address: usize): f64 {
+  const pair = f64x2.add(v128.load(address), v128.load(address, 16));
+  return f64x2.extract_lane(pair, 0) + f64x2.extract_lane(pair, 1);
+}
+
+function clearBlock(address: usize): void {
+  v128.store(address, f64x2.splat(CLEAN));
+  v128.store(address, f64x2.splat(CLEAN), 16);
+}
+
+function cell(index: i32): usize {
+  return scratch + 8 * index;
+}
+
+function rateOf(level: i32): f64 {
+  return load<f64>(levels + 8 * level);
+}
+
+function rowOf(table: usize, node: i32): Row {
+  return changetype<Row>(table + <usize>node * ROW_BYTES);
+}

@@ -1,0 +1,150 @@
+/**
+ * The grouped recursion: equations 5, 6 and 9 of de Souza e Silva and Gail (1993), scaled as in their section 4.
+ *
+ * Υ[i, n, u] is the coefficient of y^u in a power series. A visit to level i multiplies it by ω_i + y, and a visit to
+ * another level c by y (ω_i + y) / (ω_ic + y); the first visit lacks the factor ω_i + y. Taking all ω in units of the
+ * least gap around level i is the scaling.
+ */
+import type { Budget } from "../../../chain/budget.ts";
+import type { Columns } from "../recursion/columns.ts";
+import { type Levels, NO_LEVEL, productError } from "../recursion/levels.ts";
+import type { Arithmetic, Vector } from "./arithmetic.ts";
+
+/** The part of P(total > threshold) that is due to one level above the threshold. */
+export interface Term {
+  readonly level: number;
+  /** Undefined where it equals the level's total. */
+  readonly threshold: number | undefined;
+}
+
+export interface Setting {
+  /** The first group holds the nodes that end well, and the second the others. */
+  readonly columns: Columns;
+  readonly levels: Levels;
+  readonly horizon: number;
+  readonly lastStep: number;
+  readonly budget: Budget;
+}
+
+/** Added to every magnitude, so that it also bounds what underflow takes from the value beside it. */
+const MAGNITUDE_FLOOR = 1e-280;
+
+export class GroupedRecursion<T> {
+  private readonly numbers: Arithmetic<T>;
+  private readonly setting: Setting;
+  private readonly chances: Vector<T>;
+
+  constructor(numbers: Arithmetic<T>, setting: Setting) {
+    const { chances } = setting.columns;
+    setting.budget.reserve(chances.length * numbers.bytes);
+    this.numbers = numbers;
+    this.setting = setting;
+    this.chances = numbers.vector(chances.length);
+    for (let entry = 0; entry < chances.length; entry++) this.chances[entry] = numbers.of(chances[entry]);
+  }
+
+  /** For each n, the probability of each group after n steps. */
+  async masses(): Promise<[T, T][]> {
+    const result: [T, T][] = [];
+    await this.steps(
+      1,
+      (sum, _node, _n, rows, at) => {
+        rows[at] = sum[0];
+      },
+      (rows) => result.push([this.groupSum(0, rows, 1, 0), this.groupSum(1, rows, 1, 0)]),
+    );
+    return result;
+  }
+
+  /** For each n, ‖Υ[i, n, n]‖ over the nodes that end well; or the sum of the magnitudes of all that goes into it. */
+  async term({ level, threshold }: Term, magnitudes: boolean): Promise<T[]> {
+    const { add, subtract, multiply, divide, abs, of } = this.numbers;
+    const { levels, horizon, lastStep } = this.setting;
+    const own = levels.rates[level];
+    const unit = of(
+      Math.min(
+        own - (levels.rates[level - 1] ?? -Infinity),
+        (levels.rates[level + 1] ?? Infinity) - own,
+        Number.MAX_VALUE,
+      ),
+    );
+    const signed = Array.from(levels.rates, (rate) => divide(unit, subtract(of(own), of(rate))));
+    const inverseGaps = magnitudes ? signed.map(abs) : signed;
+    const excess = add(subtract(of(own * horizon), of(threshold ?? 0)), of(productError(own, horizon)));
+    const zero = of(0);
+    const omega = threshold === undefined ? zero : divide(divide(excess, of(horizon)), unit);
+    const floor = magnitudes ? of(MAGNITUDE_FLOOR) : zero;
+    const combine = magnitudes ? add : subtract;
+    const length = lastStep + 1;
+
+    const visit: Visit<T> = (sum, node, n, rows, at) => {
+      const visited = levels.ofNode[node];
+      if (visited === NO_LEVEL) return;
+      if (n > 0) for (let u = lastStep; u >= 0; u--) sum[u] = add(multiply(omega, sum[u]), u > 0 ? sum[u - 1] : zero);
+      if (visited === level) {
+        for (let u = 0; u < length; u++) rows[at + u] = add(sum[u], floor);
+        return;
+      }
+      const inverseGap = inverseGaps[visited];
+      rows[at] = zero;
+      for (let u = 1; u < length; u++)
+        rows[at + u] = add(multiply(combine(sum[u - 1], rows[at + u - 1]), inverseGap), floor);
+    };
+    const result: T[] = [];
+    await this.steps(length, visit, (rows) => result.push(this.groupSum(0, rows, length, result.length)));
+    return result;
+  }
+
+  /** Carries a series of `length` terms at each node through all steps. Only two steps' rows are ever held. */
+  private async steps(length: number, visit: Visit<T>, afterStep: (rows: Vector<T>) => void): Promise<void> {
+    const { numbers } = this;
+    const { columns, lastStep, budget } = this.setting;
+    const root = columns.nodeCount - 1;
+    budget.reserve(2 * columns.nodeCount * length * numbers.bytes);
+    let [rows, next] = [numbers.vector(columns.nodeCount * length), numbers.vector(columns.nodeCount * length)];
+    const sum = numbers.vector(length);
+    const reached = new Uint8Array(columns.nodeCount);
+    rows[root * length] = numbers.of(1);
+    reached[root] = 1;
+    for (let n = 0; n <= lastStep; n++) {
+      const wasReached = reached.slice();
+      for (let node = 0; node < root; node++) {
+        if (!this.gather(node, rows, wasReached, sum, length)) continue;
+        reached[node] = 1;
+        visit(sum, node, n, next, node * length);
+        if (node % 64 === 0 && budget.due()) await budget.pause();
+      }
+      rows[root * length] = numbers.of(0);
+      [rows, next] = [next, rows];
+      afterStep(rows);
+    }
+  }
+
+  /** Sets `sum` to Υ P[:, node]. Returns false if no predecessor has been reached yet. */
+  private gather(node: number, rows: Vector<T>, reached: Uint8Array, sum: Vector<T>, length: number): boolean {
+    const { add, multiply } = this.numbers;
+    const { first, sources } = this.setting.columns;
+    let any = false;
+    for (let entry = first[node]; entry < first[node + 1]; entry++) {
+      if (reached[sources[entry]] === 0) continue;
+      const at = sources[entry] * length;
+      const chance = this.chances[entry];
+      if (any) for (let u = 0; u < length; u++) sum[u] = add(sum[u], multiply(chance, rows[at + u]));
+      else for (let u = 0; u < length; u++) sum[u] = multiply(chance, rows[at + u]);
+      any = true;
+    }
+    return any;
+  }
+
+  private groupSum(group: number, rows: Vector<T>, length: number, u: number): T {
+    const { first, sources, nodeCount } = this.setting.columns;
+    let sum = this.numbers.of(0);
+    for (let entry = first[nodeCount + group]; entry < first[nodeCount + group + 1]; entry++) {
+      sum = this.numbers.add(sum, rows[sources[entry] * length + u]);
+    }
+    return sum;
+  }
+}
+
+/** Writes the row of `node` at step n, from `at` on, given the weighted sum of its predecessors' rows. */
+type Visit<T> = (sum: Vector<T>, node: number, n: number, rows: Vector<T>, at: number) => void;
