@@ -5,6 +5,7 @@ import { janiWordings } from "./catalogue/jani.ts";
 import { mrmWordings } from "./catalogue/mrm.ts";
 import { prismWordings } from "./catalogue/prism.ts";
 import type { Wording } from "./catalogue/wording.ts";
+import type { Diagnostic } from "./model-error.ts";
 import type { Location } from "./source.ts";
 
 const catalogue = {
@@ -19,14 +20,7 @@ const catalogue = {
 export type Code = keyof typeof catalogue;
 export type Details<C extends Code> = Parameters<(typeof catalogue)[C]>;
 
-export interface Diagnostic extends Wording {
-  /** Stays the same from release to release, while the wording may change. */
-  readonly code: string;
-  readonly severity: "error" | "warning";
-  readonly location?: Location;
-  /** Set where the mistake is in a given param value or measure, and not in the model. */
-  readonly inCall?: boolean;
-}
+export type { Diagnostic };
 
 export function diagnostic<C extends Code>(
   code: C,
@@ -41,13 +35,4 @@ export function hasErrors(diagnostics: readonly Diagnostic[]): boolean {
   return diagnostics.some(({ severity }) => severity === "error");
 }
 
-/** Thrown where a model proves wrong and no list of diagnostics can be returned, as during exploration. */
-export class ModelError extends Error {
-  override readonly name = "ModelError";
-  readonly diagnostics: readonly Diagnostic[];
-
-  constructor(diagnostics: readonly Diagnostic[]) {
-    super(diagnostics.map(({ message }) => message).join("\n"));
-    this.diagnostics = diagnostics;
-  }
-}
+export { ModelError } from "./model-error.ts";

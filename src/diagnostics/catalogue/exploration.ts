@@ -1,3 +1,54 @@
 import type { Wordings } from "./wording.ts";
 
-export const explorationWordings = {} satisfies Wordings;
+/** Hides the last bits of rounding, so that 0.9 + 0.05 reads as 0.95. */
+const shown = (value: number): number => Number(value.toPrecision(14));
+
+/** Faults that show only in some state. `what` names the place, such as "the rate of `fill`". */
+export const explorationWordings = {
+  "bad-rate": (what: string, value: number) => ({
+    message: `${what} is ${shown(value)}`,
+    hint:
+      value < 0
+        ? "it must not be negative: guard it with a condition, or use `max(0, …)`"
+        : "it must be a finite number: look for a division by 0, or the root or logarithm of a negative number",
+  }),
+  "bad-probability": (what: string, value: number) => ({
+    message: `${what} is ${shown(value)}`,
+    hint: "a probability lies between 0 and 1",
+  }),
+  "bad-case-sum": (what: string, sum: number) => ({
+    message: `the cases of ${what} sum to ${shown(sum)}, not 1`,
+    hint: sum < 1 ? "add an `else` to take what is left" : "lower their probabilities",
+  }),
+  "bad-assignment": (what: string, value: number, min: number, max: number) =>
+    Number.isInteger(value)
+      ? {
+          message: `${what} to ${value}, outside its range ${min}..${max}`,
+          hint: "guard the event, or widen the range",
+        }
+      : { message: `${what} to ${value}, which is not a whole number`, hint: "round it with `floor` or `ceil`" },
+  "not-finite": (what: string, value: number) => ({
+    message: `${what} is ${value}`,
+    hint: "look for a division by 0, or the root or logarithm of a negative number",
+  }),
+  "endless-instants": (what: string) => ({
+    message: `the instant ${what} is part of a loop that never ends`,
+    hint: "some instant in the loop must make the conditions of all of them false",
+  }),
+  "earning-instant-loop": (what: string) => ({
+    message: `the instant ${what} earns inside a loop of instants`,
+    hint: "earn when the loop ends, or make the instant an activity",
+  }),
+  "too-many-instants": (what: string, limit: number) => ({
+    message: `instants such as ${what} pass through more than ${limit} states without time passing`,
+    hint: "check that they come to an end; priorities cut down the orders in which they can fire",
+  }),
+  "too-many-branches": (what: string, limit: number) => ({
+    message: `${what} has more than ${limit} outcomes`,
+    hint: "split its random choices over several events",
+  }),
+  "too-many-member-states": (what: string, limit: number) => ({
+    message: `a member of \`${what}\` has more than ${limit} different states`,
+    hint: "give its variables ranges, or move the large ones to the system",
+  }),
+} satisfies Wordings;

@@ -1,0 +1,82 @@
+/** Emits `activities`, which fires every timed event of an instance and of all below it. */
+import type { Activity, Event, Part, Timed } from "../model/model.ts";
+import { firing, labelOf, restoring } from "./firing.ts";
+import { before, recordsOf, statusOf } from "./names.ts";
+import type { Place } from "./place.ts";
+import { type Lines, type Program, when } from "./program.ts";
+import { countOf, eachMember, Scope } from "./scope.ts";
+
+/** Each function's `times` is the number of instances that are in the very state that it is given. */
+export function emitActivities(program: Program, place: Place): void {
+  const { activities, recoveries } = place.component;
+  const recovering = recoveries.map((recovery) => timed(program, place, recovery, restoring(recovery.name, recovery)));
+  const own = activities.map((activity) => timed(program, place, activity, activity));
+  program.define(
+    `activities${place.index}(${recordsOf(place)}, times)`,
+    place.hasStatus && when(`${statusOf(place, before)} === FAILED`, recovering, "return;"),
+    own,
+    place.children.map((child) => inParts(program, place, child)),
+  );
+}
+
+/** Defines the function for one timed event, and gives its call. */
+function timed(program: Program, place: Place, timing: Timed & Pick<Activity, "dormant">, event: Event): Lines {
+  const scope = new Scope(program, place, before);
+  const call = `${program.uniqueName("activity")}(${recordsOf(place)}, times)`;
+  const guard = scope.condition(timing.guard);
+  program.define(
+    call,
+    guard !== "true" && `if (!(${guard})) return;`,
+    scope.checked("let rate", timing.rate, "bad-rate", `the rate of ${labelOf(place, timing)}`, timing),
+    timing.dormant && dormancy(program, place),
+    "if (rate === 0) return;",
+    "rate *= times;",
+    firing(program, place, event),
+  );
+  return `${call};`;
+}
+
+function dormancy(program: Program, place: Place): Lines {
+  return place.lineage.map((spare) => {
+    const spares = spare.part?.spares;
+    if (!spares || !spare.owner) return undefined;
+    const scope = new Scope(program, spare.owner, before);
+    return when(
+      `${statusOf(spare, before)} === SPARE`,
+      scope.checked("const dormancy", spares.dormancy, "bad-rate", `the dormancy of \`${spare.path}\``, spares),
+      "rate *= dormancy;",
+    );
+  });
+}
+
+function inParts(program: Program, owner: Place, members: Place): Lines {
+  const { index, part } = members;
+  const member = before(members);
+  const repair = part?.repair && repairing(program, owner, members, part.repair);
+  if (!members.isInBag) return [`activities${index}(${recordsOf(members)}, times);`, repair];
+  const events = members.isClosed
+    ? `replay${index}(${recordsOf(owner)}, ${member}, ${member}.moves ??= record${index}(activities${index}, ${member}), times * count);`
+    : `activities${index}(${recordsOf(members)}, times * count);`;
+  return eachMember(members, before, member, events, repair);
+}
+
+/** Failed members are all alike, so one of them stands for all. */
+function repairing(program: Program, owner: Place, members: Place, repair: NonNullable<Part["repair"]>): Lines {
+  const { index, path } = members;
+  const scope = new Scope(program, owner, before);
+  const failed = countOf("failed", members, before);
+  const rate = `times * (rate * ${repair.crews ? `Math.min(${failed}, crews)` : failed})`;
+  program.define(`repair${index}(${recordsOf(members)}, rate)`, firing(program, members, restoring("repair", repair)));
+  if (members.isClosed) program.add(`let repairs${index};`);
+  const member = before(members);
+  return when(
+    `${statusOf(members, before)} === FAILED`,
+    scope.checked("const rate", repair.rate, "bad-rate", `the repair rate of \`${path}\``, repair),
+    repair.crews &&
+      scope.checked("const crews", repair.crews, "bad-rate", `the number of crews of \`${path}\``, repair),
+    `const total = ${rate};`,
+    members.isClosed
+      ? `if (total > 0) replay${index}(${recordsOf(owner)}, ${member}, repairs${index} ??= record${index}(repair${index}, ${member}), total);`
+      : `if (total > 0) repair${index}(${recordsOf(members)}, total);`,
+  );
+}

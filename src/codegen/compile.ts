@@ -1,0 +1,96 @@
+import type { Model, Part } from "../model/model.ts";
+import { FAILED, SPARE, STALLED, UP } from "../runtime/manifest.ts";
+import { accountsOf } from "./accounts.ts";
+import { emitActivities } from "./activities.ts";
+import type { CompiledModel } from "./compiled.ts";
+import { emitOpening, firing } from "./firing.ts";
+import { emitInstants } from "./instants.ts";
+import { before, recordsOf } from "./names.ts";
+import { Place } from "./place.ts";
+import { Program } from "./program.ts";
+import { Ranges } from "./ranges.ts";
+import { emitRecord, layoutOf } from "./records.ts";
+import { Scope } from "./scope.ts";
+import { emitStatus, emitTemplates } from "./status.ts";
+
+/** Writes JavaScript that is specialised to one model. docs/architecture.md explains its shape. */
+export function compile(model: Model): CompiledModel {
+  const program = new Program();
+  const system = new Place(model.system);
+  const records = system.subtree.filter((place) => place.record === place);
+
+  program.add(
+    "const { Bag, outcome, packing, fault, recordMove, newMembers } = services;",
+    "const { weights } = outcome;",
+    `const UP = ${UP}, SPARE = ${SPARE}, STALLED = ${STALLED}, FAILED = ${FAILED};`,
+    "let tangible, vanishing;",
+  );
+  program.define("mod(a, b)", "const rest = a % b;", "return rest !== 0 && rest < 0 !== b < 0 ? rest + b : rest;");
+  // A record is built from its members, so the innermost come first.
+  for (const [layout, record] of [...records.entries()].reverse()) {
+    program.add(`// Record ${layout} of the manifest.`);
+    emitRecord(program, record, layout);
+    emitOpening(program, record);
+  }
+  for (const place of system.subtree) emitPlace(program, place);
+  emitInstants(program, system);
+  for (const record of records.toReversed()) if (record.part) emitTemplates(program, record as Place & { part: Part });
+  emitKernel(program, model, system);
+
+  const ranges = new Ranges();
+  const observables = model.observables.map(({ name, value }) => {
+    const { lower, upper } = ranges.of(value, system);
+    return { name, min: lower, max: upper };
+  });
+  const accounts = accountsOf(model.accounts, system, ranges);
+  const manifest = { observables, accounts, records: records.map(layoutOf), sites: program.sites };
+  const { unit, params, measures, rewards, labels } = model;
+  return { unit, params, measures, rewards, labels, manifest, code: program.toString() };
+}
+
+function emitPlace(program: Program, place: Place): void {
+  const scope = new Scope(program, place, before);
+  program.add(`// Place ${place.index}, ${place.owner ? `a part of place ${place.owner.index}` : "the system"}.`);
+  place.component.formulas.forEach((formula, index) => {
+    program.define(`formula${place.index}_${index}(${recordsOf(place)})`, `return ${scope.value(formula)};`);
+  });
+  emitStatus(program, place);
+  emitActivities(program, place);
+}
+
+function emitKernel(program: Program, { observables }: Model, system: Place): void {
+  const scope = new Scope(program, system, before);
+  const observers = observables.map((observable, index) => {
+    program.define(
+      `observable${index}(before0)`,
+      scope.checked("const value", observable.value, "not-finite", `the value of \`${observable.name}\``, observable),
+      "return value;",
+    );
+    return `observable${index}`;
+  });
+  const useSinks = "tangible = toTangible, vanishing = toVanishing;";
+  program.add(
+    `const observables = [${observers.join(", ")}];`,
+    "// A sink may observe a state while another is being expanded.",
+    "const expanded = newSystem(), observed = newSystem();",
+    "return {",
+    "initial(toTangible, toVanishing) {",
+    useSinks,
+    "const before0 = new Record0(), rate = 1;",
+    "renew0(false);",
+    "copy0(before0, draft0);",
+    firing(program, system, system.component.initially ?? { name: "initially", body: [] }),
+    "},",
+    "activities(state, toTangible, toVanishing) {",
+    useSinks,
+    "activities0(unpack(expanded, state), 1);",
+    "},",
+    "instants(state, toTangible, toVanishing) {",
+    useSinks,
+    system.hasInstants ? "return instants0(unpack(expanded, state), 1, urgency0(expanded));" : "return 0;",
+    "},",
+    "observe: (observable, state) => observables[observable](unpack(observed, state)),",
+    "unpack: (state) => unpack(observed, state),",
+    "};",
+  );
+}

@@ -1,0 +1,48 @@
+import type { CompiledModel } from "./compiled.ts";
+
+/** Of the module's exports and of the data in `summary`. */
+export const MODULE_FORMAT_VERSION = 1;
+
+/** Data as a JavaScript literal. It is JSON, but for infinite numbers; strings are escaped as JSON escapes them. */
+function dataLiteral(value: unknown, indent = ""): string {
+  if (typeof value === "number") return String(value);
+  if (typeof value !== "object" || value === null) return JSON.stringify(value) ?? "undefined";
+  const inner = `${indent}  `;
+  const items = Array.isArray(value)
+    ? value.map((item) => dataLiteral(item, inner))
+    : Object.entries(value).flatMap(([key, item]) =>
+        item === undefined ? [] : [`${key}: ${dataLiteral(item, inner)}`],
+      );
+  const [open, close] = Array.isArray(value) ? "[]" : "{}";
+  const line = items.join(", ");
+  if (line.length < 100 && !line.includes("\n")) return open + line + close;
+  return `${open}\n${items.map((item) => `${inner}${item},\n`).join("")}${indent}${close}`;
+}
+
+/**
+ * An ES module that imports nothing.
+ * @param runtimeSource the runtime, bundled as a script that defines `runtime`
+ */
+export function standaloneModule({ code, manifest, ...summary }: CompiledModel, runtimeSource: string): string {
+  return `// A Markov reward model, compiled by Markward. This file is code: load it only if you trust where it came from.
+
+export const formatVersion = ${MODULE_FORMAT_VERSION};
+
+/** The model's unit, params and measures. */
+export const summary = ${dataLiteral(summary)};
+
+/** Makes a generator of the model's states. */
+export function createGenerator() {
+  return runtime.createGenerator(createKernel, manifest);
+}
+
+/** The model's names, which the code below refers to by number. */
+const manifest = ${dataLiteral(manifest)};
+
+function createKernel(services) {
+${code.trimEnd().replace(/^(?=.)/gm, "  ")}
+}
+
+// The runtime, which is the same for every model.
+${runtimeSource}`;
+}

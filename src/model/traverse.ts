@@ -1,0 +1,82 @@
+/** Walks over the pieces of a lowered component. */
+import type { Expression, Instance } from "./expression.ts";
+import type { Component, Statement } from "./model.ts";
+
+export function operandsOf(expression: Expression): Expression[] {
+  switch (expression.kind) {
+    case "sum":
+      return [expression.term];
+    case "unary":
+      return [expression.operand];
+    case "binary":
+      return [expression.left, expression.right];
+    case "if":
+      return [expression.condition, expression.yes, expression.no];
+    default:
+      return [];
+  }
+}
+
+/** The instance that an expression itself reads, leaving its operands aside. */
+export function instanceOf(expression: Expression): Instance | undefined {
+  if ("instance" in expression) return expression.instance;
+  return "owner" in expression ? expression.owner : undefined;
+}
+
+/** The blocks directly inside a statement, of which at most one runs. */
+export function blocksIn(statement: Statement): (readonly Statement[])[] {
+  switch (statement.kind) {
+    case "if":
+      return [statement.yes, statement.no];
+    case "case":
+      return [...statement.branches.map(({ body }) => body), statement.otherwise ?? []];
+    case "race":
+      return statement.branches.map(({ body }) => body);
+    default:
+      return [];
+  }
+}
+
+/** The statements of a block, at every depth. */
+export function statementsIn(block: readonly Statement[]): Statement[] {
+  return block.flatMap((statement) => [statement, ...blocksIn(statement).flatMap(statementsIn)]);
+}
+
+export function statementsOf({ activities, instants, initially, onDown, onUp }: Component): Statement[] {
+  const blocks = [...activities, ...instants].map(({ body }) => body);
+  return [...blocks, initially?.body ?? [], onDown, onUp].flatMap(statementsIn);
+}
+
+/** Every outermost expression in a component's own scope. */
+export function expressionsOf(component: Component): Expression[] {
+  const { formulas, parts, activities, recoveries, instants, upWhen } = component;
+  return [
+    ...formulas,
+    ...parts.flatMap(({ coverage, spares, repair }) => [
+      coverage?.probability,
+      spares?.dormancy,
+      repair?.rate,
+      repair?.crews,
+    ]),
+    ...[...activities, ...recoveries].flatMap(({ guard, rate }) => [guard, rate]),
+    ...instants.flatMap(({ guard, weight }) => [guard, weight]),
+    ...upWhen.map(({ condition }) => condition),
+    ...statementsOf(component).flatMap(expressionsInStatement),
+  ].filter((expression) => expression !== undefined);
+}
+
+function expressionsInStatement(statement: Statement): Expression[] {
+  switch (statement.kind) {
+    case "assign":
+      return [statement.value];
+    case "if":
+      return [statement.condition];
+    case "case":
+    case "race":
+      return statement.branches.map(({ weight }) => weight);
+    case "earn":
+      return [statement.amount];
+    default:
+      return [];
+  }
+}
