@@ -16,3 +16,17 @@ export const MAX_MEMBER_STATES = 2 ** 21 - 1;
 
 /** Rates above this could overflow when they are added or multiplied by a count of members. */
 export const MAX_RATE = 1e280;
+/** Levels in one expression of a PRISM or JANI model, with its formulas and functions written out. */
+export const MAX_IMPORTED_DEPTH = 1_000;
+/** Brackets within each other in PRISM's language. */
+export const MAX_PRISM_NESTING = 200;
+/** Objects and lists within each other in a JANI file. */
+export const MAX_JSON_NESTING = 1_000;
+/** Operations in one expression of a PRISM or JANI model, with its formulas and functions written out. */
+export const MAX_IMPORTED_OPERATIONS = 1_000_000;
+/** Operations lowered for a whole PRISM or JANI model, over all copies of modules and calls of functions. */
+export const MAX_IMPORTED_WORK = 10_000_000;
+/** Ways in which the modules or automata of an imported model can join in one action, where these must be listed. */
+export const MAX_JOINT_MOVES = 50_000;
+/** Steps in the search for the one state that meets an initial condition. */
+export const MAX_INITIAL_SEARCH = 5_000_000;

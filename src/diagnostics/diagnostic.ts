@@ -3,6 +3,7 @@ import { exportWordings } from "./catalogue/export.ts";
 import { inputWordings } from "./catalogue/input.ts";
 import { janiWordings } from "./catalogue/jani.ts";
 import { mrmWordings } from "./catalogue/mrm.ts";
+import { networkWordings } from "./catalogue/network.ts";
 import { prismWordings } from "./catalogue/prism.ts";
 import type { Wording } from "./catalogue/wording.ts";
 import type { Diagnostic } from "./model-error.ts";
@@ -11,6 +12,7 @@ import type { Location } from "./source.ts";
 const catalogue = {
   ...inputWordings,
   ...mrmWordings,
+  ...networkWordings,
   ...prismWordings,
   ...janiWordings,
   ...explorationWordings,

@@ -1,0 +1,89 @@
+/** The syntax trees of PRISM models and properties. */
+import type { Name, Span } from "../network/problems.ts";
+import type { Constant } from "../network/scope.ts";
+import type { Claim, Path, RewardQuestion } from "../network/statistics.ts";
+import type { Term } from "../network/term.ts";
+
+export interface ModelFile {
+  readonly constants: Constant[];
+  readonly formulas: Binding[];
+  readonly labels: Binding[];
+  readonly globals: VariableDeclaration[];
+  readonly modules: (Module | RenamedModule)[];
+  readonly rewards: Rewards[];
+  readonly initials: Term[];
+  readonly systems: Process[];
+}
+
+export interface Binding {
+  readonly name: Name;
+  readonly value: Term;
+}
+
+export interface VariableDeclaration {
+  readonly name: Name;
+  readonly type: "bool" | "int";
+  readonly range?: readonly [Term, Term];
+  readonly initial?: Term;
+}
+
+export interface Module {
+  readonly name: Name;
+  readonly variables: readonly VariableDeclaration[];
+  readonly commands: readonly Command[];
+}
+
+export interface RenamedModule {
+  readonly name: Name;
+  readonly original: Name;
+  readonly renamings: readonly Renaming[];
+}
+
+export interface Renaming {
+  readonly from: Name;
+  readonly to: Name;
+}
+
+export interface Command {
+  /** The name is empty in `[]`. */
+  readonly action: Name;
+  readonly guard: Term;
+  readonly updates: readonly Update[];
+}
+
+export interface Update {
+  readonly rate?: Term;
+  readonly assignments: readonly Binding[];
+}
+
+export interface Rewards {
+  readonly name?: Name;
+  readonly items: readonly RewardItem[];
+}
+
+export interface RewardItem {
+  /** Absent in a state reward. */
+  readonly action?: Name;
+  readonly guard: Term;
+  readonly value: Term;
+}
+
+/** What stands between `system` and `endsystem`. */
+export type Process = Span &
+  (
+    | { readonly kind: "module"; readonly name: string }
+    /** Without `actions`, the operands synchronise on those that they have in common. */
+    | { readonly kind: "parallel"; readonly operands: readonly Process[]; readonly actions?: readonly Name[] }
+    /** To hide an action is to rename it to the empty name. */
+    | { readonly kind: "relabel"; readonly operand: Process; readonly steps: readonly (readonly Renaming[])[] }
+  );
+
+export type Question =
+  | { readonly kind: "path"; readonly path: Path }
+  | { readonly kind: "steady"; readonly condition: Term }
+  | { readonly kind: "reward"; readonly structure?: Term; readonly question: RewardQuestion };
+
+export interface Property {
+  readonly question: Question;
+  readonly claim?: Claim;
+}
