@@ -25,3 +25,24 @@ export async function probability(model, comparison, threshold, options = {}) {
   const measure = { name: "p", statistic: statisticOf(model, { comparison, threshold }) };
   return (await solve(generatorOf(model), [measure], options))[0];
 }
+
+/** The multiprocessor of Nabli and Sericola, in seconds. State i has i CPUs, and state n + i is recovering. */
+export function recoverableMemory(n, beta, horizon = 86_400) {
+  const edges = Array.from({ length: n }, (_, i) => i + 1).flatMap((cpus) => [
+    [cpus, n + cpus, cpus * beta],
+    [n + cpus, cpus, 0.855],
+    [n + cpus, cpus - 1, 0.095],
+    [n + cpus, 0, 0.05],
+  ]);
+  const rates = Array.from({ length: 2 * n + 1 }, (_, state) => (state <= n ? 0.7 * state : 0));
+  return { edges, rates, horizon, initial: [[n, 1]] };
+}
+
+/** A walk on a line of states with these rewards, which starts at the last. */
+export function walk(rates, up, down, horizon) {
+  const edges = rates.slice(1).flatMap((_, i) => [
+    [i, i + 1, up],
+    [i + 1, i, down],
+  ]);
+  return { edges, rates, horizon, initial: [[rates.length - 1, 1]] };
+}

@@ -5,7 +5,7 @@ import type { Interval } from "../../../numeric/interval.ts";
 import type { Context } from "../../solver.ts";
 import type { Unfolding } from "../../uniformization/region.ts";
 import type { Problem } from "../problem.ts";
-import { impulseRange, rateRange } from "./ranges.ts";
+import { earnsImpulses, impulseRange, rateRange } from "./ranges.ts";
 
 /** Stands for every state of a layer whose outcome is decided, where the last state does not matter. */
 const ANY_STATE = -1;
@@ -16,10 +16,10 @@ const ANY_STATE = -1;
  */
 export class LayeredChain implements Unfolding {
   readonly start: Start;
-  readonly earns: boolean;
   /** The sum of impulses in each layer. */
   readonly sums: number[] = [0];
   private readonly layersBySum: number[] = [0];
+  private readonly earns: boolean;
   private readonly chain: Chain;
   private readonly problem: Problem;
   private readonly impulses: Interval;
@@ -35,7 +35,7 @@ export class LayeredChain implements Unfolding {
     this.impulses = impulseRange(problem, chain.generator);
     this.rates = rateRange(problem, chain.generator);
     this.thresholds = { lower: thresholds[0], upper: thresholds[thresholds.length - 1] };
-    this.earns = this.impulses.lower < 0 || this.impulses.upper > 0;
+    this.earns = earnsImpulses(problem, chain.generator);
     this.nodes = new WordTable(budget);
     this.start = { ...start, states: start.states.map((state) => this.node(state, 0)) };
   }

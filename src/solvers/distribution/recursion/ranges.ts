@@ -17,3 +17,8 @@ export function impulseRange({ reward }: Problem, { accounts = [] }: Generator):
     )
     .reduce(add, exactly(0));
 }
+
+export function earnsImpulses(problem: Problem, generator: Generator): boolean {
+  const { lower, upper } = impulseRange(problem, generator);
+  return lower < 0 || upper > 0;
+}

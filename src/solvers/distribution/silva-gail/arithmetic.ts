@@ -14,7 +14,10 @@ export interface Arithmetic<T> {
   readonly work: number;
   readonly bytes: number;
   of(x: number): T;
+  /** Like `of`, but may round once, to a number that is cheaper to multiply by. */
+  near(x: number): T;
   toNumber(x: T): number;
+  /** May be too large by 1. */
   log10(x: T): number;
   vector(length: number): Vector<T>;
   add(a: T, b: T): T;
@@ -29,6 +32,7 @@ export const DOUBLES: Arithmetic<number> = {
   work: 1.5,
   bytes: 8,
   of: (x) => x,
+  near: (x) => x,
   toNumber: (x) => x,
   log10: Math.log10,
   vector: (length) => new Float64Array(length),
@@ -47,10 +51,10 @@ export function decimals(digits: number): Arithmetic<Decimal> {
   const words = digits / WORD_DIGITS;
   return {
     logRoundoff: 1 - digits,
-    work: 400 + 60 * words,
+    work: 400 + 60 * words + 2 * words ** 2,
     bytes: 120 + 8 * words,
-    // The double's own value, and not that of its shortest spelling.
-    of: (x) => new Precise(x.toPrecision(100)),
+    of: (x) => new Precise(exactSpelling(x)),
+    near: (x) => new Precise(x),
     toNumber: (x) => x.toNumber(),
     log10: (x) => (x.isZero() ? -Infinity : x.e + 1),
     vector: (length) => Array<Decimal>(length).fill(new Precise(0)),
@@ -60,4 +64,12 @@ export function decimals(digits: number): Arithmetic<Decimal> {
     divide: (a, b) => a.dividedBy(b),
     abs: (a) => a.abs(),
   };
+}
+
+/** All the digits of a double, of which its shortest spelling is only a rounding. */
+function exactSpelling(x: number): string {
+  if (!Number.isFinite(x)) return String(x);
+  let [whole, halvings] = [x, 0n];
+  for (; !Number.isInteger(whole); halvings++) whole *= 2;
+  return `${BigInt(whole) * 5n ** halvings}e-${halvings}`;
 }

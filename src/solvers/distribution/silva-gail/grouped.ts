@@ -40,7 +40,7 @@ export class GroupedRecursion<T> {
     this.numbers = numbers;
     this.setting = setting;
     this.chances = numbers.vector(chances.length);
-    for (let entry = 0; entry < chances.length; entry++) this.chances[entry] = numbers.of(chances[entry]);
+    for (let entry = 0; entry < chances.length; entry++) this.chances[entry] = numbers.near(chances[entry]);
   }
 
   /** For each n, the probability of each group after n steps. */
@@ -56,24 +56,29 @@ export class GroupedRecursion<T> {
     return result;
   }
 
-  /** For each n, ‖Υ[i, n, n]‖ over the nodes that end well; or the sum of the magnitudes of all that goes into it. */
-  async term({ level, threshold }: Term, magnitudes: boolean): Promise<T[]> {
-    const { add, subtract, multiply, divide, abs, of } = this.numbers;
+  /** For each n, the sum of the terms over the nodes that end well; or that of the magnitudes of all their products. */
+  async sums(terms: readonly Term[], magnitudes: boolean): Promise<T[]> {
+    let sums = Array<T>(this.setting.lastStep + 1).fill(this.numbers.of(0));
+    for (const term of terms) {
+      const values = await this.term(term, magnitudes);
+      sums = sums.map((sum, n) => this.numbers.add(sum, values[n]));
+    }
+    return sums;
+  }
+
+  /** ‖Υ[i, n, n]‖ for each n. */
+  private async term({ level, threshold }: Term, magnitudes: boolean): Promise<T[]> {
+    const { add, subtract, multiply, divide, abs, of, near } = this.numbers;
     const { levels, horizon, lastStep } = this.setting;
     const own = levels.rates[level];
-    const unit = of(
-      Math.min(
-        own - (levels.rates[level - 1] ?? -Infinity),
-        (levels.rates[level + 1] ?? Infinity) - own,
-        Number.MAX_VALUE,
-      ),
-    );
+    const gaps = levels.rates.filter((rate) => rate !== own).map((rate) => Math.abs(rate - own));
+    const unit = of(gaps.length > 0 ? gaps.reduce((a, b) => Math.min(a, b)) : 1);
     const signed = Array.from(levels.rates, (rate) => divide(unit, subtract(of(own), of(rate))));
     const inverseGaps = magnitudes ? signed.map(abs) : signed;
     const excess = add(subtract(of(own * horizon), of(threshold ?? 0)), of(productError(own, horizon)));
     const zero = of(0);
     const omega = threshold === undefined ? zero : divide(divide(excess, of(horizon)), unit);
-    const floor = magnitudes ? of(MAGNITUDE_FLOOR) : zero;
+    const floor = magnitudes ? near(MAGNITUDE_FLOOR) : zero;
     const combine = magnitudes ? add : subtract;
     const length = lastStep + 1;
 
@@ -114,7 +119,7 @@ export class GroupedRecursion<T> {
         visit(sum, node, n, next, node * length);
         if (node % 64 === 0 && budget.due()) await budget.pause();
       }
-      rows[root * length] = numbers.of(0);
+      reached[root] = 0;
       [rows, next] = [next, rows];
       afterStep(rows);
     }
