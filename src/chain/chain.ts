@@ -15,6 +15,7 @@ export interface Start {
 }
 
 const NO_PARENT = -1;
+const NO_VALUES: Float64Array = new Float64Array(0);
 
 /**
  * The states that a run has met, and the rows of those that it has expanded. All measures of a run share one.
@@ -44,7 +45,7 @@ export class Chain {
   private readonly impulseTable: ImpulseTable;
   private readonly guard: MemoryGuard | undefined;
   private readonly earns: boolean;
-  private readonly observed: Float64Array[];
+  private readonly observed: Float64Array[] = [];
   /** The state from which each was first reached, for traces. */
   private parents = new Int32Array(64);
   /** Edge 0 is never used, so a rowStart of 0 means "not expanded". */
@@ -63,7 +64,6 @@ export class Chain {
     this.states = new WordTable(guard);
     this.impulseTable = new ImpulseTable(accounts);
     this.earns = accounts > 0;
-    this.observed = generator.observables.map(() => new Float64Array(0));
     if (this.earns) this.payoffs = new Int32Array(this.targets.length);
 
     generator.initial({ add: (target, length, probability) => this.addEdge(target, length, probability, undefined) });
@@ -97,7 +97,7 @@ export class Chain {
   }
 
   observe(observable: Observable, state: number): number {
-    let values = this.observed[observable];
+    let values = this.observed[observable] ?? NO_VALUES;
     if (state >= values.length) {
       const known = values.length;
       values = this.observed[observable] = grown(values, this.size, this.guard).fill(Number.NaN, known);

@@ -1,4 +1,4 @@
-import type { Model, Part } from "../model/model.ts";
+import type { Model } from "../model/model.ts";
 import { FAILED, SPARE, STALLED, UP } from "../runtime/manifest.ts";
 import { accountsOf } from "./accounts.ts";
 import { emitActivities } from "./activities.ts";
@@ -34,7 +34,7 @@ export function compile(model: Model): CompiledModel {
   }
   for (const place of system.subtree) emitPlace(program, place);
   emitInstants(program, system);
-  for (const record of records.toReversed()) if (record.part) emitTemplates(program, record as Place & { part: Part });
+  for (const record of records.toReversed()) if (record.part) emitTemplates(program, record, record.part);
   emitKernel(program, model, system);
 
   const ranges = new Ranges();

@@ -21,7 +21,7 @@ export class Place {
   private readonly reach: number;
   private readonly statements: readonly Statement[];
   /** Whether it can go down while its owner is not failed. */
-  private readonly canGoDown: boolean;
+  readonly canGoDown: boolean;
 
   constructor(component: Component, owner?: Place, part?: Part, numbering = { next: 0 }) {
     this.index = numbering.next++;

@@ -67,7 +67,7 @@ export function emitRecord(program: Program, record: Place, layout: number): voi
   const { index, part } = record;
   const fields = fieldsOf(record);
   const blank = ({ key, min, members }: Field): string =>
-    `this.${key} = ${members ? `failedBag${members.index}` : min};`;
+    `this.${key} = ${members ? `draftBag${members.index}` : min};`;
   program.add(
     `class Record${index} {`,
     "constructor() {",
@@ -83,18 +83,23 @@ export function emitRecord(program: Program, record: Place, layout: number): voi
     fields.map(({ key }) => `to.${key} = from.${key};`),
   );
   emitPacking(program, record, fields);
-  if (!part) return emitUnpacking(program, fields);
+  if (part) emitMembers(program, record, layout, part.size);
+  else emitUnpacking(program, fields);
+}
+
+function emitMembers(program: Program, record: Place, layout: number, size: number): void {
+  const { index } = record;
   program.add(
     `const members${index} = newMembers(${layout}, {`,
     `draft: ${draft(record)},`,
-    `size: ${part.size},`,
+    `size: ${size},`,
     `site: ${program.site(record.path, undefined)},`,
     `pack: pack${index},`,
     `load: (member) => copy${index}(${draft(record)}, member),`,
     "freeze() {",
     `const member = new Record${index}();`,
     `copy${index}(member, ${draft(record)});`,
-    fields.map(({ key, members }) => members && `member.${key} = member.${key}.frozen();`),
+    fieldsOf(record).map(({ key, members }) => members && `member.${key} = member.${key}.frozen();`),
     "return member;",
     "},",
     "});",

@@ -31,11 +31,12 @@ export function emitStatus(program: Program, place: Place): void {
 }
 
 /** The bags of a new and of a failed owner. They are made once, when the generator is. */
-export function emitTemplates(program: Program, { index, part }: Place & { part: Part }): void {
+export function emitTemplates(program: Program, { index, hasStatus }: Place, part: Part): void {
   const bag = (count: number, state: string): string => `new Bag(members${index}).add(${state}${index}, ${count})`;
   const active = Math.min(part.spares?.active ?? part.size, part.size);
   program.add(
-    `wreck${index}();`,
+    // Without a status to pack, a failed member could not be told from a new one; nor is it ever needed.
+    hasStatus ? `wreck${index}();` : `renew${index}(false);`,
     `const failed${index} = members${index}.intern();`,
     `const failedBag${index} = ${bag(part.size, "failed")}.frozen();`,
     `renew${index}(false);`,

@@ -1,0 +1,128 @@
+import { LimitReached } from "../../chain/budget.ts";
+import { REWARD_TOLERANCE } from "../../numeric/equality.ts";
+import { around, exactly, type Interval, magnitude, midpoint, width } from "../../numeric/interval.ts";
+import type { Quantity } from "../../query/query.ts";
+import { allowedWidth, isAccurate } from "../accuracy.ts";
+import { tails } from "../dispatch.ts";
+import type { Answer, Context } from "../solver.ts";
+import { finiteness, STEPS_BEFORE_FINITENESS } from "./finiteness.ts";
+import { distinct, type Landscape, landscapeOf } from "./landscape.ts";
+
+const FINEST_SHARE = 1e-15;
+const ATOMS_PER_ROUND = 3;
+const FARTHEST = 1e300;
+
+/** One end of the bracket, with an estimate of P(X <= x) there. */
+interface End {
+  readonly x: number;
+  readonly chance: number;
+}
+
+export async function quantile(quantity: Quantity, probability: number, context: Context): Promise<Answer> {
+  const search = new QuantileSearch(quantity, probability, context);
+  const stopped = await search.run().catch((error) => {
+    if (error instanceof LimitReached) return error.message;
+    throw error;
+  });
+  return { ...search.last, bounds: search.bounds, scale: search.scale, stopped };
+}
+
+/** Closes a bracket on the quantile. An end moves only to a point that is proved to lie on its side. */
+class QuantileSearch {
+  last: Omit<Answer, "bounds">;
+  scale = 0;
+  private low: End = { x: -Infinity, chance: 0 };
+  private high: End = { x: Infinity, chance: 1 };
+  private readonly quantity: Quantity;
+  private readonly probability: number;
+  private readonly smallSide: number;
+  private readonly context: Context;
+
+  constructor(quantity: Quantity, probability: number, context: Context) {
+    this.quantity = quantity;
+    this.probability = probability;
+    this.smallSide = Math.min(probability, 1 - probability) || FINEST_SHARE;
+    this.context = context;
+    this.last = { method: context.method };
+  }
+
+  /** The margin is for thresholds that count as equal to a value just beside them. */
+  get bounds(): Interval {
+    const [lower, upper] = [this.low.x, this.high.x];
+    const margin = (x: number): Interval => (Number.isFinite(x) ? around(x, REWARD_TOLERANCE) : exactly(x));
+    return { lower: margin(lower).lower, upper: margin(upper).upper };
+  }
+
+  /** Gives the reason if it ends short of the accuracy. */
+  async run(): Promise<string | undefined> {
+    const landscape = await landscapeOf(this.quantity, this.context);
+    if (landscape.least < 0 && landscape.most > 0) this.scale = landscape.spread / 2;
+    await this.bracket(landscape);
+    if (width(this.bounds) === Infinity) return this.last.stopped ?? "no finite value is proved to reach the probability";
+
+    let care = 1;
+    while (!isAccurate(this.context.accuracy, this.bounds, this.scale)) {
+      const span = this.high.x - this.low.x;
+      const { points, spacing } = this.nextPoints(landscape.atoms);
+      const epsilon = Math.min(((this.high.chance - this.low.chance) * spacing) / span, this.smallSide) / (8 * care);
+      await this.probe(points, epsilon);
+      if (landscape.atoms.includes(this.high.x)) await this.tryAtom(epsilon);
+      this.context.progress({ method: this.last.method, bounds: this.bounds });
+      if (this.high.x - this.low.x <= 0.75 * span && span > 0) continue;
+      if (this.last.stopped !== undefined) return this.last.stopped;
+      if (epsilon < FINEST_SHARE * this.smallSide) return "the distribution is too flat there to tell the quantile closer";
+      care *= 100;
+    }
+    return undefined;
+  }
+
+  private async bracket({ centre, spread, least, most }: Landscape): Promise<void> {
+    const epsilon = this.smallSide / 100;
+    for (let step = 0, reach = spread; width(this.bounds) === Infinity && reach < FARTHEST; step++, reach *= 4) {
+      const downwards = centre - reach < least ? least - Math.max(Math.abs(least), reach) * 1e-9 : centre - reach;
+      const points = [this.low.x === -Infinity && downwards, this.high.x === Infinity && Math.min(centre + reach, most)];
+      await this.probe(points.filter((x) => x !== false), epsilon / 2 ** Math.min(step, 20));
+      if (this.last.stopped !== undefined) return;
+      if (step !== STEPS_BEFORE_FINITENESS || this.high.x < Infinity) continue;
+      const finite = await finiteness(this.quantity, { ...this.context, accuracy: { digits: 9 } });
+      if (finite.upper < this.probability) this.low = this.high;
+      else if (finite.lower <= this.probability) return;
+    }
+  }
+
+  /** Points that close in on the secant's guess, and the middle in case that is poor. */
+  private nextPoints(atoms: readonly number[]): { points: number[]; spacing: number } {
+    const { low, high } = this;
+    const span = high.x - low.x;
+    const guess = low.x + (span * (this.probability - low.chance)) / (high.chance - low.chance);
+    const allowed = allowedWidth(this.context.accuracy, Math.max(this.scale, magnitude(this.bounds).lower));
+    const distances = [span / 12, span / 200, span / 5000].map((distance) => Math.max(distance, 0.45 * allowed));
+    const inside = (x: number): boolean => x > low.x && x < high.x;
+    const nearAtoms = atoms.filter(inside).sort((a, b) => Math.abs(a - guess) - Math.abs(b - guess));
+    const beside = distances.flatMap((distance) => [guess - distance, guess + distance]);
+    const points = [...beside, low.x + span / 2, ...nearAtoms.slice(0, ATOMS_PER_ROUND)].filter(inside);
+    return { points: distinct(points), spacing: distances[distances.length - 1] };
+  }
+
+  private async probe(points: number[], epsilon: number): Promise<void> {
+    this.context.budget.check();
+    const answers = await tails(this.quantity, "<=", points, this.within(epsilon));
+    answers.forEach(({ bounds, method, stats, stopped }, index) => {
+      const end = { x: points[index], chance: midpoint(bounds) };
+      if (bounds.upper < this.probability && end.x > this.low.x) this.low = end;
+      if (bounds.lower >= this.probability && end.x < this.high.x) this.high = end;
+      this.last = { method, stats, stopped: stopped ?? (index > 0 ? this.last.stopped : undefined) };
+    });
+  }
+
+  /** If less than the probability lies strictly below the upper end, that end is the quantile. */
+  private async tryAtom(epsilon: number): Promise<void> {
+    const [{ bounds }] = await tails(this.quantity, "<", [this.high.x], this.within(epsilon));
+    if (bounds.upper < this.probability) this.low = this.high;
+    else this.high = { ...this.high, chance: Math.max(this.probability, midpoint(bounds)) };
+  }
+
+  private within(epsilon: number): Context {
+    return { ...this.context, accuracy: { ...this.context.accuracy, epsilon }, progress: () => {} };
+  }
+}
