@@ -1,5 +1,26 @@
 /** Limits that turn a runaway input into a quick refusal. docs/limits.md lists them for users. */
 
+/** Characters in a .mrm file, imports within imports, and files imported in all. */
+export const MAX_MRM_CHARACTERS = 2_000_000;
+export const MAX_IMPORT_DEPTH = 50;
+export const MAX_IMPORTED_FILES = 1_000;
+/** Brackets, blocks and prefix operators within each other in a .mrm file. */
+export const MAX_NESTING = 64;
+/** Levels of expression that are open at once while declarations wait for later ones. */
+export const MAX_DEFINITION_DEPTH = 400;
+/** Levels in one expression with its lets written out, or arms in one chain of `else if`. Long sums count little. */
+export const MAX_EXPRESSION_DEPTH = 1_000;
+/** Members of one part. */
+export const MAX_MEMBERS = 1_000_000_000;
+/** Parts within parts, and places in the tree of parts. A replicated part is one place. */
+export const MAX_PART_DEPTH = 50;
+export const MAX_PLACES = 10_000;
+/** The order of a `moment`, and the stages of an `erlang`. */
+export const MAX_MOMENT_ORDER = 100;
+export const MAX_ERLANG_STAGES = 1_000_000;
+/** Errors reported for one .mrm file. */
+export const MAX_DIAGNOSTICS = 100;
+
 /** Outcomes of one event, and states passed through by the instants that follow it. */
 export const MAX_BRANCHES = 1_000_000;
 export const MAX_INSTANT_STATES = 100_000;

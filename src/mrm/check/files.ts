@@ -1,0 +1,99 @@
+/** Parses a model's file and all that it imports. */
+import type { Source } from "../../diagnostics/source.ts";
+import { MAX_IMPORT_DEPTH, MAX_IMPORTED_FILES, MAX_MRM_CHARACTERS } from "../../limits.ts";
+import type { Host } from "../../model/reader.ts";
+import { TIME_UNITS_BY_SPELLING, type TimeUnit } from "../../model/units.ts";
+import { Reporter } from "../reporter.ts";
+import { parseFile, type SyntaxTree } from "../syntax/parse.ts";
+import { ofKind, type Word } from "../syntax/tree.ts";
+import { suggestUnit } from "./units.ts";
+
+export interface File {
+  readonly reporter: Reporter;
+  readonly tree: SyntaxTree;
+  /** What its `unit` declaration says. */
+  readonly unit?: TimeUnit;
+  /** Itself, and all that it imports, directly or not. */
+  readonly sees: Set<File>;
+}
+
+export interface Files {
+  readonly main: File;
+  /** Each after those that it imports, so the main file is the last. */
+  readonly all: readonly File[];
+  /** Whether some file could not be read, so that any name may be declared there. */
+  readonly incomplete: boolean;
+  readonly doubtfulNames: ReadonlySet<string>;
+}
+
+export function loadFiles(source: Source, host: Host | undefined): Files {
+  const loaded = new Map<string, File>();
+  const importers: string[] = [];
+  const doubtfulNames = new Set<string>();
+  let incomplete = false;
+
+  function load(source: Source): File {
+    const reporter = new Reporter(source);
+    const tree = parseFile(withinSize(reporter) ? reporter : new Reporter({ ...source, text: "" }));
+    for (const name of tree.doubtfulNames) doubtfulNames.add(name);
+    const file: File = { reporter, tree, unit: declaredUnit(tree, reporter, doubtfulNames), sees: new Set() };
+    file.sees.add(file);
+    importers.push(source.path);
+    for (const { path } of ofKind(tree.declarations, "import")) {
+      const imported = find(path, reporter);
+      incomplete ||= !imported;
+      for (const seen of imported?.sees ?? []) file.sees.add(seen);
+    }
+    importers.pop();
+    loaded.set(source.path, file);
+    return file;
+  }
+
+  function withinSize(reporter: Reporter): boolean {
+    if (reporter.source.text.length <= MAX_MRM_CHARACTERS) return true;
+    reporter.report("past-limit", { start: 0, end: 0 }, "characters in a file", MAX_MRM_CHARACTERS);
+    incomplete = true;
+    return false;
+  }
+
+  function find(path: Word, reporter: Reporter): File | undefined {
+    const source = readImport(path, reporter, host);
+    if (!source) return undefined;
+    const known = loaded.get(source.path);
+    if (known) return known;
+    const position = importers.indexOf(source.path);
+    if (position >= 0) reporter.report("import-cycle", path, [...importers.slice(position), source.path]);
+    else if (importers.length > MAX_IMPORT_DEPTH)
+      reporter.report("past-limit", path, "nested imports", MAX_IMPORT_DEPTH);
+    else if (loaded.size >= MAX_IMPORTED_FILES)
+      reporter.report("past-limit", path, "imported files", MAX_IMPORTED_FILES);
+    else return load(source);
+    return undefined;
+  }
+
+  const main = load(source);
+  return { main, all: [...loaded.values()], incomplete: incomplete || doubtfulNames.has("import"), doubtfulNames };
+}
+
+function readImport(path: Word, reporter: Reporter, host: Host | undefined): Source | undefined {
+  try {
+    if (host) return host.read(path.text, reporter.source.path);
+    reporter.report("import-failed", path, path.text, "no other files can be read here");
+  } catch (error) {
+    reporter.report("import-failed", path, path.text, error instanceof Error ? error.message : String(error));
+  }
+  return undefined;
+}
+
+function declaredUnit(tree: SyntaxTree, reporter: Reporter, doubtfulNames: Set<string>): TimeUnit | undefined {
+  const [first, ...others] = ofKind(tree.declarations, "unit");
+  if (!first) return undefined;
+  for (const other of others) reporter.report("given-twice", other, "`unit`");
+  const { text } = first.unit;
+  const unit = TIME_UNITS_BY_SPELLING.get(text);
+  if (!unit) {
+    reporter.report("unknown-name", first.unit, "unit of time", text, suggestUnit(text));
+    doubtfulNames.add("unit");
+  }
+  return unit;
+}

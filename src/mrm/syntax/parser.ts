@@ -1,0 +1,246 @@
+/** The grammar of declarations, members and statements. grammar/mrm.ebnf is generated from it. */
+import { ExpressionParser } from "./expression-parser.ts";
+import { AnyWord, Assignment, isA, Name, StringLiteral, the } from "./tokens.ts";
+import type {
+  Arm,
+  Block,
+  Clause,
+  Declaration,
+  Expr,
+  Formal,
+  MeasureBody,
+  Member,
+  Stmt,
+  VarType,
+  Word,
+} from "./tree.ts";
+
+type Keyword = Parameters<typeof the>[0];
+
+/** A node without the kind and the span that `keyworded` adds. */
+type Fields<Node, Kind> = Omit<Node & { kind: Kind }, "kind" | "start" | "end">;
+
+export class Parser extends ExpressionParser {
+  readonly file: () => Declaration[] = this.RULE("file", () =>
+    this.list("declaration", () => this.subrule(0, this.declaration)),
+  );
+
+  /** A measure, or a param's value, that is given from outside the file. */
+  readonly givenMeasure = this.RULE("givenMeasure", () => this.whole(() => this.measureBody()));
+  readonly givenValue = this.RULE("givenValue", () => this.whole(() => this.subrule(0, this.expr)));
+
+  private readonly declaration: () => Declaration = this.RULE("declaration", () =>
+    this.keyworded("a declaration, such as `param`, `component`, `system` or `measure`", [
+      ["unit", () => ({ unit: this.word(Name) })],
+      ["import", () => ({ path: this.word(StringLiteral) })],
+      ["param", () => this.definition(1)],
+      ["let", () => this.definition(2)],
+      ["component", () => this.component(3, () => this.option(1, () => this.subrule(0, this.formals)) ?? [])],
+      ["system", () => this.component(4, () => [])],
+      ["reward", () => this.definition(5)],
+      ["measure", () => ({ name: this.definedName(6), ...this.measureBody() })],
+    ]),
+  );
+
+  private readonly formals: () => Formal[] = this.RULE("formals", () =>
+    this.between("(", ")", () =>
+      this.commaList((occurrence) => {
+        const marker = { GATE: () => isA(this.peek(2), AnyWord), DEF: () => this.consume(occurrence, the("var")) };
+        return { shared: this.option(occurrence, marker) !== undefined, name: this.newName(occurrence) };
+      }),
+    ),
+  );
+
+  private readonly body: () => Member[] = this.RULE("body", () =>
+    this.braced("member", () => this.subrule(0, this.member)),
+  );
+
+  private readonly member: () => Member = this.RULE("member", () =>
+    this.keyworded("a member, such as `var`, `part`, `fails at` or `activity`", [
+      ["var", () => this.variable()],
+      ["let", () => this.definition(1)],
+      ["part", () => this.part()],
+      ["fails", () => this.timed(10)],
+      ["recovers", () => this.timed(12)],
+      ["up", () => ({ kind: "upWhen", condition: this.after("when", 4), elseFail: this.elseFail() })],
+      ["activity", () => ({ name: this.word(AnyWord), ...this.timed(14), body: this.subrule(0, this.block) })],
+      ["instant", () => this.instant()],
+      ["on", () => this.handler()],
+      ["initially", () => ({ body: this.subrule(3, this.block) })],
+    ]),
+  );
+
+  private readonly type: () => VarType = this.RULE("type", () =>
+    this.or(0, {
+      DEF: [
+        ...(["bool", "int"] as const).map((kind) => ({
+          GATE: () => !isA(this.peek(2), the("..")),
+          IGNORE_AMBIGUITIES: true,
+          ALT: () => this.consume(0, the(kind)) && { kind },
+        })),
+        { ALT: () => ({ kind: "range", min: this.subrule(0, this.expr), max: this.upperBound() }) },
+        { ALT: () => ({ kind: "enum", values: this.between("{", "}", () => this.commaList((n) => this.newName(n))) }) },
+      ],
+      ERR_MSG: "a type: `bool`, `int`, a range such as `0..3`, or names in braces",
+    }),
+  );
+
+  private readonly clause: () => Clause = this.RULE("clause", () =>
+    this.keyworded("a clause", [
+      ["need", () => ({ count: this.subrule(0, this.expr), elseFail: this.elseFail() })],
+      ["coverage", () => ({ probability: this.subrule(1, this.expr) })],
+      ["active", () => ({ count: this.subrule(2, this.expr), dormancy: this.optional("dormancy", 3) })],
+      ["repair", () => ({ rate: this.after("at", 4), crews: this.optional("crews", 5) })],
+    ]),
+  );
+
+  private readonly block: () => Block = this.RULE("block", () =>
+    this.braced("statement", () => this.subrule(0, this.statement)),
+  );
+
+  private readonly statement: () => Stmt = this.RULE("statement", () =>
+    this.spanned(() =>
+      this.or(0, {
+        DEF: [
+          { ALT: () => this.assignment() },
+          { ALT: () => this.ifStatement() },
+          { ALT: () => this.cases() },
+          { ALT: () => this.statusChange("fail", 3) },
+          { ALT: () => this.statusChange("restore", 4) },
+          { ALT: () => this.earning() },
+        ],
+        ERR_MSG: "a statement: an assignment, `if`, `case`, `fail`, `restore` or `earn`",
+      }),
+    ),
+  );
+
+  /** `validate` has Chevrotain check the grammar, which takes too long to do at every start. */
+  constructor(validate = false) {
+    super(validate);
+    this.performSelfAnalysis();
+  }
+
+  /** A choice among forms that each start with a keyword, which is the node's kind unless the form gives one. */
+  private keyworded<Node>(expected: string, forms: readonly [Keyword, () => object][]): Node {
+    const DEF = forms.map(([kind, parse]) => ({ ALT: () => this.consume(0, the(kind)) && { kind, ...parse() } }));
+    return this.spanned(() => this.or(0, { DEF, ERR_MSG: expected }));
+  }
+
+  private after(keyword: Keyword, occurrence: number): Expr {
+    this.consume(occurrence, the(keyword));
+    return this.subrule(occurrence, this.expr);
+  }
+
+  private optional(keyword: Keyword, occurrence: number): Expr | undefined {
+    return this.option(occurrence, () => this.after(keyword, occurrence));
+  }
+
+  private definedName(occurrence: number): Word {
+    const name = this.newName(occurrence);
+    this.consume(occurrence, the("="));
+    return name;
+  }
+
+  private definition(occurrence: number): Fields<Member, "let"> {
+    return { name: this.definedName(occurrence), value: this.subrule(occurrence, this.expr) };
+  }
+
+  private component(occurrence: number, formals: () => Formal[]): Fields<Declaration, "component"> {
+    return { name: this.newName(occurrence), formals: formals(), members: this.subrule(occurrence, this.body) };
+  }
+
+  private measureBody(): MeasureBody {
+    const value = this.subrule(0, this.expr);
+    const start = this.option(2, () => [this.consume(0, the("from")), this.consume(0, the("steady"))]);
+    return { value, fromSteady: start !== undefined };
+  }
+
+  private variable(): Fields<Member, "var"> {
+    const name = this.newName();
+    this.consume(0, the(":"));
+    return { name, type: this.subrule(0, this.type), initial: this.after("=", 0) };
+  }
+
+  private upperBound(): Expr {
+    this.equalsMayFollow = true;
+    try {
+      return this.after("..", 1);
+    } finally {
+      this.equalsMayFollow = false;
+    }
+  }
+
+  private part(): Fields<Member, "part"> {
+    const name = this.newName(2);
+    this.consume(2, the(":"));
+    this.refuseNextItem("the name of a component");
+    const component = this.word(Name, 3);
+    const args = this.option(1, () => this.subrule(0, this.args)) ?? [];
+    const size = this.option(2, () => this.between("[", "]", () => this.subrule(2, this.expr)));
+    const clauses: Clause[] = [];
+    this.many(0, () => clauses.push(this.subrule(0, this.clause)));
+    return { name, component, args, size, clauses };
+  }
+
+  private timed(occurrence: number): Fields<Member, "fails"> {
+    return { rate: this.after("at", occurrence), guard: this.optional("when", occurrence + 1) };
+  }
+
+  private elseFail(): boolean {
+    return this.option(0, () => [this.consume(0, the("else")), this.consume(0, the("fail"))]) !== undefined;
+  }
+
+  private instant(): Fields<Member, "instant"> {
+    return {
+      name: this.word(AnyWord, 1),
+      priority: this.optional("priority", 5),
+      weight: this.optional("weight", 6),
+      guard: this.after("when", 7),
+      body: this.subrule(1, this.block),
+    };
+  }
+
+  private handler(): Fields<Member, "on"> {
+    const DEF = (["down", "up"] as const).map((status) => ({ ALT: () => this.consume(1, the(status)) && status }));
+    return { status: this.or(1, { DEF, ERR_MSG: "`down` or `up`" }), body: this.subrule(2, this.block) };
+  }
+
+  private assignment(): object {
+    const [target, operator] = [this.word(Name), this.word(Assignment)];
+    return { kind: "assign", target, operator, value: this.subrule(0, this.expr) };
+  }
+
+  private arm(keyword: Keyword, occurrence: number): Arm<Block> {
+    return { head: this.after(keyword, occurrence), body: this.subrule(occurrence, this.block) };
+  }
+
+  private otherwise(occurrence: number): Block | undefined {
+    return this.option(occurrence, () => this.consume(occurrence, the("else")) && this.subrule(occurrence, this.block));
+  }
+
+  private ifStatement(): object {
+    const arms = [this.arm("if", 1)];
+    this.many(0, {
+      GATE: () => isA(this.peek(2), the("if")),
+      DEF: () => this.consume(0, the("else")) && arms.push(this.arm("if", 2)),
+    });
+    return { kind: "if", arms, otherwise: this.otherwise(5) };
+  }
+
+  private cases(): object {
+    const arms: Arm<Block>[] = [];
+    this.atLeastOne(0, () => arms.push(this.arm("case", 3)));
+    return { kind: "case", arms, otherwise: this.otherwise(6) };
+  }
+
+  private statusChange(kind: "fail" | "restore", occurrence: number): object {
+    this.consume(0, the(kind));
+    const namesPart = (): boolean => !this.peek().startsLine && !isA(this.peek(2), Assignment);
+    return { kind, part: this.option(occurrence, { GATE: namesPart, DEF: () => this.word(Name, occurrence) }) };
+  }
+
+  private earning(): object {
+    this.consume(0, the("earn"));
+    return { kind: "earn", reward: this.word(Name, 1), amount: this.subrule(4, this.expr) };
+  }
+}
