@@ -51,3 +51,9 @@ export const MAX_IMPORTED_WORK = 10_000_000;
 export const MAX_JOINT_MOVES = 50_000;
 /** Steps in the search for the one state that meets an initial condition. */
 export const MAX_INITIAL_SEARCH = 5_000_000;
+
+/** Transitions in one simulated run, after which it is cut off. */
+export const MAX_RUN_STEPS = 2 ** 20;
+/** Runs of one simulation; and of one that keeps every value, for a quantile or a curve. */
+export const MAX_RUNS = 10_000_000_000;
+export const MAX_KEPT_RUNS = 4_000_000;

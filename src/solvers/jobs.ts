@@ -1,4 +1,5 @@
+import { simulationJob } from "./simulation/batches.ts";
 import type { Job } from "./threads.ts";
 
 /** Every job that a solver may hand to `Threads.run`. */
-export const JOBS: readonly Job<never, unknown>[] = [];
+export const JOBS: readonly Job<never, unknown>[] = [simulationJob];
