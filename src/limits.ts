@@ -57,3 +57,7 @@ export const MAX_RUN_STEPS = 2 ** 20;
 /** Runs of one simulation; and of one that keeps every value, for a quantile or a curve. */
 export const MAX_RUNS = 10_000_000_000;
 export const MAX_KEPT_RUNS = 4_000_000;
+/** Multiplications in one sparse elimination: some ten minutes' work. */
+export const MAX_ELIMINATION_WORK = 3e11;
+/** Sweeps in one step of an iteration. They double whenever it is slow, and beyond this it gives up. */
+export const MAX_SWEEPS_PER_STEP = 8192;

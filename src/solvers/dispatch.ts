@@ -1,6 +1,9 @@
 /** Which solver answers which question. */
 import type { Comparison, Quantity, Statistic } from "../query/query.ts";
+import { atFirstMoment, atFirstTails } from "./absorption/reach.ts";
+import { passageMoment } from "./absorption/totals.ts";
 import { accruedTails, boundedUntilProbability, jointProbability } from "./distribution/accrued.ts";
+import { longrunMoment, longrunTails } from "./longrun/longrun.ts";
 import type { Answer, Context } from "./solver.ts";
 
 export function tails(
@@ -16,7 +19,10 @@ export function tails(
 
     // at, first
 
-    // atFirst, longrun
+    case "atFirst":
+      return atFirstTails(quantity, comparison, thresholds, context);
+    case "longrun":
+      return longrunTails(quantity, comparison, thresholds, context);
 
     // totalUntil, completion, atCompletion
 
@@ -29,7 +35,13 @@ export function moment(quantity: Quantity, order: number, context: Context): Pro
   switch (quantity.kind) {
     // total, average, at
 
-    // first, totalUntil, atFirst, longrun
+    case "first":
+    case "totalUntil":
+      return passageMoment(quantity, order, context);
+    case "atFirst":
+      return atFirstMoment(quantity, order, context);
+    case "longrun":
+      return longrunMoment(quantity, order, context);
 
     // completion, atCompletion
 

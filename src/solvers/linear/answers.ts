@@ -1,0 +1,80 @@
+/** From bounds at a relative tolerance to answers at the accuracy that was asked for. */
+import { add, complement, type Interval, intersect, PROBABILITIES, subtract, width } from "../../numeric/interval.ts";
+import { type Accuracy, allowedProbabilityWidth, allowedWidth } from "../accuracy.ts";
+import type { Answer } from "../solver.ts";
+import type { Effort } from "./effort.ts";
+
+/** A value as what is gained less what is lost, neither of them negative. */
+export interface Parts<T> {
+  readonly gains: T;
+  readonly losses: T;
+}
+
+const FINEST_TOLERANCE = 1e-15;
+const PASSES = 3;
+const TOO_WIDE = "the linear system is too stiff or too large for bounds this close; ask for fewer digits";
+
+function firstTolerance({ digits, epsilon }: Accuracy): number {
+  return Math.max(FINEST_TOLERANCE, Math.min(1e-3, (epsilon ?? 10 ** -digits) / 2));
+}
+
+/** Runs `pass`, which returns by what factor its bounds are too wide, with ever finer tolerances while that helps. */
+async function tighten(accuracy: Accuracy, pass: (tolerance: number) => Promise<number>): Promise<void> {
+  let tolerance = firstTolerance(accuracy);
+  for (let count = 0, before = Infinity; count < PASSES; count++) {
+    const excess = await pass(tolerance);
+    if (excess <= 1 || !(excess < before / 2) || tolerance === FINEST_TOLERANCE) return;
+    tolerance = Math.max(FINEST_TOLERANCE, tolerance / (4 * excess));
+    before = excess;
+  }
+}
+
+function answerOf(bounds: Interval, allowed: number, effort: Effort): Answer {
+  const answer = { bounds, method: effort.method, stats: effort.stats };
+  return width(bounds) <= allowed ? answer : { ...answer, stopped: TOO_WIDE };
+}
+
+export async function meanAnswer(
+  accuracy: Accuracy,
+  effort: Effort,
+  solve: (tolerance: number) => Promise<Parts<Interval>>,
+): Promise<Answer> {
+  let bounds = { lower: -Infinity, upper: Infinity };
+  let scale = 0;
+  await tighten(accuracy, async (tolerance) => {
+    const { gains, losses } = await solve(tolerance);
+    bounds = intersect(bounds, subtract(gains, losses));
+    scale = Math.max(scale, add(gains, losses).lower);
+    return width(bounds) / allowedWidth(accuracy, scale);
+  });
+  return { ...answerOf(bounds, allowedWidth(accuracy, scale), effort), scale };
+}
+
+/**
+ * Probabilities that keep the digits of their smaller sides.
+ * @param solve bounds the probabilities of some events, or of their opposites
+ */
+export async function probabilityBounds(
+  accuracy: Accuracy,
+  solve: (opposite: boolean, tolerance: number) => Promise<Interval[]>,
+): Promise<Interval[]> {
+  let all: Interval[] = [];
+  const excess = (bounds: Interval): number => width(bounds) / allowedProbabilityWidth(accuracy, bounds);
+  await tighten(accuracy, async (tolerance) => {
+    all = (await solve(false, tolerance)).map((bounds, i) => intersect(bounds, all[i] ?? PROBABILITIES));
+    if (all.some((bounds) => bounds.upper > 0.5 && excess(bounds) > 1)) {
+      all = (await solve(true, tolerance)).map((bounds, i) => intersect(complement(bounds), all[i]));
+    }
+    return all.reduce((most, bounds) => Math.max(most, excess(bounds)), 0);
+  });
+  return all;
+}
+
+export async function probabilityAnswer(
+  accuracy: Accuracy,
+  effort: Effort,
+  solve: (opposite: boolean, tolerance: number) => Promise<Interval>,
+): Promise<Answer> {
+  const [bounds] = await probabilityBounds(accuracy, async (opposite, tolerance) => [await solve(opposite, tolerance)]);
+  return answerOf(bounds, allowedProbabilityWidth(accuracy, bounds), effort);
+}

@@ -1,0 +1,40 @@
+import type { Budget } from "../../chain/budget.ts";
+import type { Counts } from "../solver.ts";
+
+/** Part of a solver's context. Both strategies give true bounds; left alone, the solver takes the quicker. */
+export interface Tuning {
+  readonly budget: Budget;
+  readonly strategy?: "elimination" | "iteration";
+}
+
+/** What the linear systems of one measure may use, and what they have used. */
+export class Effort implements Tuning {
+  readonly budget: Budget;
+  readonly strategy: Tuning["strategy"];
+  sweeps = 0;
+  /** Entries in the factors of all eliminations. */
+  fill = 0;
+
+  constructor({ budget, strategy }: Tuning) {
+    this.budget = budget;
+    this.strategy = strategy;
+  }
+
+  get method(): string {
+    return this.sweeps > 0 ? "iteration" : "elimination";
+  }
+
+  get stats(): Counts {
+    return this.sweeps > 0 ? { sweeps: this.sweeps } : { fill: this.fill };
+  }
+
+  doubles(length: number): Float64Array {
+    this.budget.reserve(8 * length);
+    return new Float64Array(length);
+  }
+
+  words(length: number): Int32Array {
+    this.budget.reserve(4 * length);
+    return new Int32Array(length);
+  }
+}

@@ -1,0 +1,92 @@
+/** Bounds on vectors that are never negative, where one relative error covers a whole sum. */
+import type { Start } from "../../chain/chain.ts";
+import { around, type Interval, multiply, ROUNDOFF } from "../../numeric/interval.ts";
+import type { Effort } from "./effort.ts";
+
+/** 0 <= lower[i] <= x[i] <= upper[i]. Lower bounds are finite, and an upper bound is 0 only where x is. */
+export interface Enclosure {
+  readonly lower: Float64Array;
+  readonly upper: Float64Array;
+}
+
+/** More than all that any computation here can lose to underflow, and yet a normal double, which keeps it fast. */
+export const DUST = 1e-300;
+
+export function zeros(size: number, effort: Effort): Enclosure {
+  return { lower: effort.doubles(size), upper: effort.doubles(size) };
+}
+
+/** Shares `values`. */
+export function exactVector(values: Float64Array): Enclosure {
+  return { lower: values, upper: values };
+}
+
+export function entry({ lower, upper }: Enclosure, index: number): Interval {
+  return { lower: lower[index], upper: upper[index] };
+}
+
+/** A lower bound on a value that is not negative, and was computed as `x` in `steps` roundings (far fewer than 2^50). */
+export function roundedDown(x: number, steps: number): number {
+  const bound = Math.min(x, Number.MAX_VALUE) * (1 - 2 * (steps + 2) * ROUNDOFF) - DUST;
+  return Math.max(bound, 0) || 0;
+}
+
+export function roundedUp(x: number, steps: number): number {
+  return x >= 0 ? x * (1 + 2 * (steps + 2) * ROUNDOFF) + DUST : Infinity;
+}
+
+/** Adds `factor` times source[from] to sum[to]. The factor is above 0, and was computed in `steps` roundings. */
+export function addProduct(
+  sum: Enclosure,
+  to: number,
+  factor: number,
+  source: Enclosure,
+  from: number,
+  steps = 0,
+): void {
+  if (source.upper[from] === 0) return;
+  const least = steps === 0 ? factor : roundedDown(factor, steps);
+  const most = steps === 0 ? factor : roundedUp(factor, steps);
+  sum.lower[to] = roundedDown(sum.lower[to] + least * source.lower[from], 2);
+  sum.upper[to] = roundedUp(sum.upper[to] + most * source.upper[from], 2);
+}
+
+export const ONE = exactVector(Float64Array.of(1));
+
+export function gather(values: Float64Array, places: Int32Array, effort: Effort): Float64Array {
+  const result = effort.doubles(places.length);
+  for (let i = 0; i < places.length; i++) result[i] = values[places[i]];
+  return result;
+}
+
+export function gatherBounds({ lower, upper }: Enclosure, places: Int32Array, effort: Effort): Enclosure {
+  if (lower === upper) return exactVector(gather(lower, places, effort));
+  return { lower: gather(lower, places, effort), upper: gather(upper, places, effort) };
+}
+
+export function scatterBounds(part: Enclosure, places: Int32Array, whole: Enclosure): void {
+  for (let i = 0; i < places.length; i++) {
+    whole.lower[places[i]] = part.lower[i];
+    whole.upper[places[i]] = part.upper[i];
+  }
+}
+
+export function largest(values: Float64Array): number {
+  let most = 0;
+  for (let i = 0; i < values.length; i++) most = Math.max(most, values[i]);
+  return most;
+}
+
+/** The mean of `values` under a start whose states are at the nodes `sources`. */
+export function meanAtStart(values: Enclosure, sources: Int32Array, start: Start): Interval {
+  const sum = { lower: new Float64Array(1), upper: new Float64Array(1) };
+  let least = Infinity;
+  let most = 0;
+  sources.forEach((node, i) => {
+    addProduct(sum, 0, start.probabilities[i], values, node);
+    least = Math.min(least, values.lower[node]);
+    most = Math.max(most, values.upper[node]);
+  });
+  const { lower, upper } = multiply(entry(sum, 0), around(1, start.relativeError));
+  return { lower: Math.min(most, Math.max(least, lower)), upper: Math.max(least, Math.min(most, upper)) };
+}

@@ -1,0 +1,173 @@
+/** Solves A x = b by iteration, and proves bounds from the residual: if |b - A x| <= e A w, x is within e w of the truth. */
+import type { Effort } from "./effort.ts";
+import type { Factors, Side } from "./elimination.ts";
+import { type Enclosure, gather, largest, roundedDown, roundedUp, scatterBounds, zeros } from "./enclosure.ts";
+import { Iterate } from "./iterate.ts";
+import { addMultiple, type Direction, Krylov, type Preconditioner } from "./krylov.ts";
+import type { Matrix } from "./matrix.ts";
+import type { Rival } from "./rival.ts";
+import { Sweeper } from "./sweeper.ts";
+
+export interface Attempt {
+  readonly bounds: Enclosure;
+  readonly converged: boolean;
+}
+
+/** Totals below this share of the largest, and any entry below the absolute floor, need only an absolute accuracy. */
+const RELATIVE_FLOOR = 1e-40;
+const ABSOLUTE_FLOOR = 1e-260;
+/** A right-hand side whose entries are all above this share of the largest can be the yardstick of its own residual. */
+const EVEN = 1e-12;
+/** The survival direction is dropped once the chance of surviving is below this. */
+const SURVIVING = 1e-3;
+const SURVIVAL_STEPS = 8;
+
+export class Iteration {
+  private readonly sweeper: Sweeper;
+  private readonly krylov: Krylov;
+  private readonly side: Side;
+  private readonly rival: Rival<Factors>;
+  private readonly effort: Effort;
+  private readonly scratch: Direction;
+  private readonly weights: Float64Array;
+  /**
+   * The chance of surviving the sweeps so far. Where leaks are rare this is the slowest mode, and its image, built up
+   * from the leaks, is right even where it is far below the rounding of the rates.
+   */
+  private survival: Direction | undefined;
+
+  constructor(matrix: Matrix, side: Side, rival: Rival<Factors>, effort: Effort) {
+    this.side = side;
+    this.rival = rival;
+    this.effort = effort;
+    this.sweeper = new Sweeper(matrix, side, 0, effort);
+    this.krylov = new Krylov(matrix.size, effort);
+    this.scratch = this.krylov.newDirection();
+    this.weights = effort.doubles(matrix.size);
+    if (side === "times") return;
+    const image = gather(matrix.leaks, this.sweeper.nodes, effort);
+    this.survival = { step: effort.doubles(matrix.size).fill(1), image };
+  }
+
+  /** Aims for bounds whose width is `tolerance` times the value. */
+  async solve(b: Float64Array, tolerance: number): Promise<Attempt> {
+    const { sweeper, effort } = this;
+    const ordered = gather(b, sweeper.nodes, effort);
+    const x = new Iterate(sweeper, ordered);
+    const least = Math.max(ABSOLUTE_FLOOR, EVEN * largest(ordered));
+    const found = ordered.every((value) => value > least)
+      ? await this.solveEven(x, ordered, tolerance)
+      : await this.solveUneven(x, tolerance);
+    const bounds = zeros(sweeper.size, effort);
+    scatterBounds(found.bounds, sweeper.nodes, bounds);
+    return { bounds, converged: found.converged };
+  }
+
+  /** A residual within e b puts x within e times the true solution. */
+  private async solveEven(x: Iterate, b: Float64Array, tolerance: number): Promise<Attempt> {
+    const converged = await this.refine(x, () => b, tolerance / 4);
+    return { bounds: this.enclose(x, b, x), converged };
+  }
+
+  /** Measures the residual against the flow through each node, and solves roughly for what that flow adds up to. */
+  private async solveUneven(x: Iterate, tolerance: number): Promise<Attempt> {
+    const flows = this.effort.doubles(this.sweeper.size);
+    const w = (await this.refine(x, () => this.flowsOf(x, flows), tolerance / 256)) && new Iterate(this.sweeper, flows);
+    if (!w || !(await this.refine(w, () => flows, 0.25))) return { bounds: this.unknown(), converged: false };
+    let converged = true;
+    for (let goal = Infinity; converged; ) {
+      const floor = this.floorOf(x);
+      const spread = w.values.reduce((most, value, i) => Math.max(most, value / (Math.abs(x.values[i]) + floor)), 1);
+      if (goal <= tolerance / (3 * spread)) break;
+      goal = tolerance / (4 * spread);
+      converged = await this.refine(x, () => flows, goal);
+    }
+    return { bounds: this.enclose(x, flows, w), converged };
+  }
+
+  private floorOf(x: Iterate): number {
+    return Math.max(ABSOLUTE_FLOOR, this.side === "totals" ? RELATIVE_FLOOR * largest(x.values) : 0);
+  }
+
+  private flowsOf(x: Iterate, flows: Float64Array): Float64Array {
+    const floor = this.floorOf(x);
+    for (let i = 0; i < flows.length; i++) flows[i] = this.sweeper.exits[i] * (Math.abs(x.values[i]) + floor);
+    return flows;
+  }
+
+  /** The certificate. `w` is an iterate for the right-hand side `yardstick`, so A w is at least 1 - shortfall of that. */
+  private enclose(x: Iterate, yardstick: Float64Array, w: Iterate): Enclosure {
+    const shortfall = residualShare(w, yardstick);
+    const share = roundedUp(residualShare(x, yardstick) / (1 - shortfall), 2);
+    if (!(shortfall < 1 && share < Infinity)) return this.unknown();
+    const bounds = zeros(yardstick.length, this.effort);
+    for (let i = 0; i < yardstick.length; i++) {
+      const radius = roundedUp(share * w.values[i], 2);
+      bounds.lower[i] = roundedDown(roundedDown(x.values[i], 1) - radius, 1);
+      bounds.upper[i] = roundedUp(Math.max(0, x.values[i]) + radius, 2);
+    }
+    return bounds;
+  }
+
+  private unknown(): Enclosure {
+    const bounds = zeros(this.sweeper.size, this.effort);
+    bounds.upper.fill(Infinity);
+    return bounds;
+  }
+
+  /** Returns whether it brought the residual within `goal` times the yardstick, which may depend on x. */
+  private async refine(x: Iterate, yardstickNow: () => Float64Array, goal: number): Promise<boolean> {
+    const { krylov, weights, scratch, effort } = this;
+    let share = residualShare(x, yardstickNow());
+    while (!(share <= goal)) {
+      const sweepsBefore = effort.sweeps;
+      // Plain sweeps always converge, and give the small entries their scale before least squares weigh them.
+      await this.precondition(x.residual, krylov.sweepsPerStep, scratch);
+      x.add(scratch.step);
+      const yardstick = yardstickNow();
+      if (residualShare(x, yardstick) <= goal) return true;
+      for (let i = 0; i < weights.length; i++) weights[i] = 1 / yardstick[i];
+      await krylov.cycle(x.residual, weights, goal / 2, this.precondition, scratch.step, this.survival);
+      x.add(scratch.step);
+      const before = share;
+      share = residualShare(x, yardstickNow());
+      if (share <= goal) return true;
+      if (share === Infinity || isAtNoise(x, yardstickNow(), goal)) return false;
+      if (krylov.judge(share / before)) await this.advanceSurvival();
+      if (krylov.isExhausted || (await this.rival.overtakes(effort.sweeps - sweepsBefore))) return false;
+    }
+    return true;
+  }
+
+  /** Factors whose own bound is too wide still make the best of preconditioners. */
+  private readonly precondition: Preconditioner = async (residual, sweeps, { step, image }) => {
+    const factors = this.rival.outcome;
+    if (!factors?.isInRange) return this.sweeper.relax(residual, sweeps, step, image);
+    const { nodes } = this.sweeper;
+    for (let i = 0; i < nodes.length; i++) image[nodes[i]] = residual[i];
+    step.set(gather(factors.estimate(image, this.side), nodes, this.effort));
+    image.set(residual);
+  };
+
+  private async advanceSurvival(): Promise<void> {
+    const { scratch } = this;
+    for (let step = 0; step < SURVIVAL_STEPS && this.survival; step++) {
+      await this.sweeper.relax(this.survival.image, this.krylov.sweepsPerStep, scratch.step, scratch.image);
+      addMultiple(this.survival.step, -1, scratch.step);
+      addMultiple(this.survival.image, -1, scratch.image);
+      if (largest(this.survival.step) < SURVIVING) this.survival = undefined;
+    }
+  }
+}
+
+/** Bounds the largest ratio of the true residual to the yardstick. */
+function residualShare({ residual, noise }: Iterate, yardstick: Float64Array): number {
+  let most = 0;
+  for (let i = 0; i < residual.length; i++) most = Math.max(most, (Math.abs(residual[i]) + noise[i]) / yardstick[i]);
+  return roundedUp(most, 3);
+}
+
+/** Whether all that still misses the goal is rounding. */
+function isAtNoise({ residual, noise }: Iterate, yardstick: Float64Array, goal: number): boolean {
+  return residual.every((value, i) => Math.abs(value) <= Math.max(noise[i], goal * yardstick[i] - noise[i]) / 2);
+}

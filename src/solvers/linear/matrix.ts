@@ -1,0 +1,111 @@
+import type { Effort } from "./effort.ts";
+
+/** Rates between nodes. The edges of node i are rowStart[i] up to rowStart[i + 1], and none leads back to i. */
+export interface Sparse {
+  readonly size: number;
+  readonly rowStart: Int32Array;
+  readonly targets: Int32Array;
+  readonly rates: Float64Array;
+}
+
+/** A, which is -Q restricted to some nodes: `exits` on the diagonal, and minus the rates elsewhere. */
+export interface Matrix extends Sparse {
+  /** Each node's total rate is exits[i] + exitTails[i], to twice the precision of a double. */
+  readonly exits: Float64Array;
+  readonly exitTails: Float64Array;
+  /** The part of it that leads to other nodes than these, within two roundings. */
+  readonly leaks: Float64Array;
+  /** The most terms in any of those sums. */
+  readonly longestRow: number;
+}
+
+export function edgeCount({ size, rowStart }: Sparse): number {
+  return rowStart[size];
+}
+
+export function emptySparse(size: number, edges: number, effort: Effort): Sparse {
+  return { size, rowStart: effort.words(size + 1), targets: effort.words(edges), rates: effort.doubles(edges) };
+}
+
+/** What was lost when a + b was rounded to `sum` (Knuth's two-sum). */
+export function sumError(a: number, b: number, sum: number): number {
+  const part = sum - a;
+  return a - (sum - part) + (b - part);
+}
+
+/** Cuts matrices out of one graph, each in a time that depends on its own size only. */
+export class Restrictor {
+  private readonly graph: Sparse;
+  private readonly effort: Effort;
+  private readonly places: Int32Array;
+
+  constructor(graph: Sparse, effort: Effort) {
+    this.graph = graph;
+    this.effort = effort;
+    this.places = effort.words(graph.size).fill(-1);
+  }
+
+  /** The matrix of `nodes`, numbered in that order. */
+  restrict(nodes: Int32Array): Matrix {
+    const { graph, effort, places } = this;
+    const size = nodes.length;
+    let edges = 0;
+    let longestRow = 0;
+    for (let i = 0; i < size; i++) {
+      const length = graph.rowStart[nodes[i] + 1] - graph.rowStart[nodes[i]];
+      places[nodes[i]] = i;
+      edges += length;
+      longestRow = Math.max(longestRow, length);
+    }
+    const { rowStart, targets, rates } = emptySparse(size, edges, effort);
+    const [exits, exitTails, leaks] = [effort.doubles(size), effort.doubles(size), effort.doubles(size)];
+    const matrix = { size, rowStart, targets, rates, exits, exitTails, leaks, longestRow };
+    for (let i = 0; i < size; i++) this.copyRow(nodes[i], matrix, i);
+    for (let i = 0; i < size; i++) places[nodes[i]] = -1;
+    return matrix;
+  }
+
+  private copyRow(node: number, matrix: Matrix, row: number): void {
+    const { rowStart, targets, rates } = this.graph;
+    let end = matrix.rowStart[row];
+    let exit = 0;
+    let exitTail = 0;
+    let leak = 0;
+    let leakTail = 0;
+    for (let edge = rowStart[node]; edge < rowStart[node + 1]; edge++) {
+      const rate = rates[edge];
+      const place = this.places[targets[edge]];
+      exitTail += sumError(exit, rate, exit + rate);
+      exit += rate;
+      if (place >= 0) {
+        matrix.targets[end] = place;
+        matrix.rates[end++] = rate;
+      } else {
+        leakTail += sumError(leak, rate, leak + rate);
+        leak += rate;
+      }
+    }
+    matrix.rowStart[row + 1] = end;
+    matrix.exits[row] = exit;
+    matrix.exitTails[row] = exitTail;
+    matrix.leaks[row] = leak + leakTail;
+  }
+}
+
+/** The same edges, each turned round. */
+export function reversed(graph: Sparse, effort: Effort): Sparse {
+  const { size, rowStart, targets, rates } = graph;
+  const edges = edgeCount(graph);
+  const result = emptySparse(size, edges, effort);
+  const ends = result.rowStart;
+  for (let edge = 0; edge < edges; edge++) ends[targets[edge]]++;
+  for (let node = 0; node < size; node++) ends[node + 1] += ends[node];
+  for (let node = size - 1; node >= 0; node--) {
+    for (let edge = rowStart[node + 1] - 1; edge >= rowStart[node]; edge--) {
+      const place = --ends[targets[edge]];
+      result.targets[place] = node;
+      result.rates[place] = rates[edge];
+    }
+  }
+  return result;
+}

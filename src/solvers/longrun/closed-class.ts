@@ -1,0 +1,63 @@
+import { add, type Interval, intersect, multiply, width } from "../../numeric/interval.ts";
+import type { Effort } from "../linear/effort.ts";
+import { type Enclosure, gatherBounds, roundedUp } from "../linear/enclosure.ts";
+import { edgeCount, type Matrix, type Restrictor } from "../linear/matrix.ts";
+import { Rival } from "../linear/rival.ts";
+import { type Allowance, BiasIteration } from "./bias.ts";
+import { Cycle } from "./cycle.ts";
+
+/** Nodes that all reach each other, and no others. Being periodic makes no difference to it. */
+export class ClosedClass {
+  private readonly members: Int32Array;
+  private readonly matrix: Matrix;
+  private readonly effort: Effort;
+  private readonly rival: Rival<Cycle>;
+  private iteration: BiasIteration | undefined;
+
+  constructor(members: Int32Array, restrictor: Restrictor, effort: Effort) {
+    const matrix = restrictor.restrict(members);
+    this.members = members;
+    this.matrix = matrix;
+    this.effort = effort;
+    this.rival = new Rival(matrix.size, edgeCount(matrix), effort, (limit) => Cycle.within(limit, matrix, effort));
+  }
+
+  /** The long-run mean of `allRates`, which has an entry for each node of the whole graph. */
+  async mean(allRates: Enclosure, allowance: Allowance): Promise<Interval> {
+    const { rival } = this;
+    const rates = gatherBounds(allRates, this.members, this.effort);
+    let bounds = hullOf(rates);
+    if (bounds.lower === bounds.upper || this.members.length === 1) return bounds;
+    await rival.open();
+    if (!rival.outcome) {
+      bounds = intersect(bounds, await this.iterate(rates, allowance));
+      if (width(bounds) <= allowance(bounds)) return bounds;
+      await rival.lastResort();
+    }
+    return rival.outcome ? intersect(bounds, rival.outcome.mean(rates)) : bounds;
+  }
+
+  /** Iterates on the lower rates. The upper ones are at most a multiple of them, plus what underflow has left. */
+  private async iterate({ lower, upper }: Enclosure, allowance: Allowance): Promise<Interval> {
+    this.iteration ??= new BiasIteration(this.matrix, this.rival, this.effort);
+    const mean = await this.iteration.mean(lower, (bounds) => 0.9 * allowance(bounds));
+    let multiple = 1;
+    let rest = 0;
+    for (let i = 0; i < lower.length; i++) {
+      if (upper[i] === lower[i]) continue;
+      if (upper[i] <= (1 + 1e-12) * lower[i]) multiple = Math.max(multiple, roundedUp(upper[i] / lower[i], 1));
+      else rest = Math.max(rest, roundedUp(upper[i] - lower[i], 1));
+    }
+    return add(multiply(mean, { lower: 1, upper: multiple }), { lower: 0, upper: rest });
+  }
+}
+
+function hullOf({ lower, upper }: Enclosure): Interval {
+  let least = Infinity;
+  let most = 0;
+  for (let i = 0; i < lower.length; i++) {
+    least = Math.min(least, lower[i]);
+    most = Math.max(most, upper[i]);
+  }
+  return { lower: least, upper: most };
+}

@@ -1,0 +1,87 @@
+/** Long-run values: the mean in each closed class, weighted by the probability of ending there. */
+import { meets } from "../../numeric/equality.ts";
+import { type Interval, ROUNDOFF } from "../../numeric/interval.ts";
+import { meanAnswer, probabilityAnswer } from "../linear/answers.ts";
+import { Components } from "../linear/components.ts";
+import { Effort } from "../linear/effort.ts";
+import { type Enclosure, entry, exactVector, largest, meanAtStart, zeros } from "../linear/enclosure.ts";
+import { meanEnding } from "../linear/endings.ts";
+import { explore, type Graph } from "../linear/graph.ts";
+import { Restrictor } from "../linear/matrix.ts";
+import { earningRates, mapParts } from "../linear/rewards.ts";
+import type { Answer, Context, MomentSolver, QuantityOf, TailSolver } from "../solver.ts";
+import type { Allowance } from "./bias.ts";
+import { ClosedClass } from "./closed-class.ts";
+
+/** No mean needs bounds closer than this. */
+const NEGLIGIBLE = 1e-31;
+
+class LongRun {
+  readonly graph: Graph;
+  readonly effort: Effort;
+  private readonly context: Context;
+  private readonly components: Components;
+  private readonly closed: number[];
+  /** The closed components of more than one node. */
+  private readonly classes = new Map<number, ClosedClass>();
+
+  constructor(graph: Graph, context: Context) {
+    const effort = new Effort(context);
+    const components = new Components(graph, effort);
+    const restrictor = new Restrictor(graph, effort);
+    this.graph = graph;
+    this.context = context;
+    this.effort = effort;
+    this.components = components;
+    this.closed = components.closed();
+    for (const component of this.closed.filter((found) => components.sizeOf(found) > 1)) {
+      this.classes.set(component, new ClosedClass(components.members(component), restrictor, effort));
+    }
+  }
+
+  /** @param sizeOf gives, from bounds on a mean, the size against which `tolerance` is taken */
+  async mean(rates: Enclosure, tolerance: number, sizeOf: Allowance): Promise<Interval> {
+    const { graph, components, effort } = this;
+    if (largest(rates.upper) === 0) return { lower: 0, upper: 0 };
+    const share = this.closed.length === 1 ? tolerance : tolerance / 2;
+    const allowance: Allowance = (bounds) => Math.max(share * sizeOf(bounds), 32 * ROUNDOFF * bounds.lower, NEGLIGIBLE);
+    const means = zeros(components.count, effort);
+    for (const component of this.closed) {
+      const closedClass = this.classes.get(component);
+      const node = components.nodes[components.start[component]];
+      const mean = closedClass ? await closedClass.mean(rates, allowance) : entry(rates, node);
+      if (this.closed.length === 1) return mean;
+      means.lower[component] = mean.lower;
+      means.upper[component] = mean.upper;
+    }
+    return meanAtStart(await meanEnding(graph, components, means, share, effort), graph.sources, this.context.start);
+  }
+
+  /** The long-run probability of the states that `count`. */
+  probability(counts: (state: number) => boolean): Promise<Answer> {
+    const { graph, effort } = this;
+    return probabilityAnswer(this.context.accuracy, effort, (opposite, tolerance) => {
+      const indicator = effort.doubles(graph.size);
+      for (let node = 0; node < graph.size; node++) if (counts(graph.states[node]) !== opposite) indicator[node] = 1;
+      return this.mean(exactVector(indicator), tolerance, ({ lower, upper }) => Math.min(lower, 1 - upper));
+    });
+  }
+}
+
+export const longrunMoment: MomentSolver<QuantityOf<"longrun">> = async ({ reward }, order, context) => {
+  const run = new LongRun(await explore(context.start.states, context), context);
+  const rates = earningRates(run.graph, context.chain, reward, order, run.effort);
+  return meanAnswer(context.accuracy, run.effort, (tolerance) =>
+    mapParts(rates, (part) => run.mean(part, tolerance, ({ lower }) => lower)),
+  );
+};
+
+export const longrunTails: TailSolver<QuantityOf<"longrun">> = async ({ reward }, comparison, thresholds, context) => {
+  const run = new LongRun(await explore(context.start.states, context), context);
+  const answers: Answer[] = [];
+  for (const threshold of thresholds) {
+    const bound = { comparison, threshold };
+    answers.push(await run.probability((state) => meets(context.chain.observe(reward.rate, state), bound)));
+  }
+  return answers;
+};
