@@ -61,3 +61,11 @@ export const MAX_KEPT_RUNS = 4_000_000;
 export const MAX_ELIMINATION_WORK = 3e11;
 /** Sweeps in one step of an iteration. They double whenever it is slow, and beyond this it gives up. */
 export const MAX_SWEEPS_PER_STEP = 8192;
+/** The size of a model's file, and of a file of saved results. */
+export const MAX_FILE_BYTES = 64 * 2 ** 20;
+export const MAX_RESULTS_BYTES = 384 * 2 ** 20;
+/** Points of one sweep. */
+export const MAX_SWEEP_POINTS = 100_000;
+/** Shards of one study, and threads of one process. */
+export const MAX_SHARDS = 10_000;
+export const MAX_THREADS = 1024;

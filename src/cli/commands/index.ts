@@ -1,0 +1,22 @@
+import type { Command } from "commander";
+import { addCheck } from "./check.ts";
+import { addCompile } from "./compile.ts";
+import { addExamples } from "./examples.ts";
+import { addInit } from "./init.ts";
+import { addMerge } from "./merge.ts";
+import { addSolve } from "./solve.ts";
+import { addStates } from "./states.ts";
+
+/**
+ * Each adds one command, in the order of the help. All are loaded at every start, so a command's file brings in what
+ * only it needs with `await import(…)`, inside its action.
+ */
+export const COMMANDS: readonly ((program: Command) => void)[] = [
+  addSolve,
+  addCheck,
+  addStates,
+  addCompile,
+  addMerge,
+  addInit,
+  addExamples,
+];

@@ -1,0 +1,19 @@
+import { callFailure } from "../diagnostics/failure.ts";
+import { type ModelFile, openModel } from "../node/model-file.ts";
+import { parseAxes, pointCount, valuesAt } from "../study/sweep.ts";
+import type { ModelOptions } from "./options.ts";
+import { report } from "./terminal.ts";
+
+export function open(path: string, options: ModelOptions): Promise<ModelFile> {
+  return openModel(path, { measures: options.measure, properties: options.props });
+}
+
+/** Loads a model for a command that takes no sweep, and shows its warnings. */
+export async function loadOne(path: string, options: ModelOptions): Promise<ReturnType<ModelFile["load"]>> {
+  const axes = parseAxes(options.set ?? []);
+  if (pointCount(axes) > 1)
+    throw callFailure("call-invalid", "only `solve` takes a sweep", "give each param one value");
+  const model = (await open(path, options)).load(valuesAt(axes, 0));
+  report(model.warnings);
+  return model;
+}

@@ -1,0 +1,68 @@
+/** Shows a study's results and its errors. */
+import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
+import { studyJson } from "../../display/json.ts";
+import { countText } from "../../display/numbers.ts";
+import { pointText, studyText } from "../../display/study.ts";
+import type { Identity } from "../../study/saved.ts";
+import { isFinished, type Outcome, type Settings, type Study } from "../../study/study.ts";
+import { type Axis, pointCount, pointsOf } from "../../study/sweep.ts";
+import { EXIT, type ExitCode, exitCodeOf, gravest } from "../exit.ts";
+import type { FormatOptions } from "../options.ts";
+import { OUTPUT, paletteOf, print, report, tell } from "../terminal.ts";
+
+const DEFAULT_DIGITS = 6;
+/** Digits that an interval supports beyond those asked for are shown, up to this many. */
+const BONUS_DIGITS = 3;
+const MOST_COMPLAINTS = 20;
+
+/** Reports the diagnostics of a study's points. One that many points have is reported once. */
+export class Complaints {
+  private readonly axes: readonly Axis[];
+  private readonly seen = new Set<string>();
+  private points = 0;
+
+  constructor(axes: readonly Axis[]) {
+    this.axes = axes;
+  }
+
+  of(point: number, diagnostics: readonly Diagnostic[]): void {
+    const fresh = diagnostics.filter((found) => !this.seen.has(keyOf(found)));
+    if (fresh.length === 0 || ++this.points > MOST_COMPLAINTS) return;
+    for (const found of fresh) this.seen.add(keyOf(found));
+    const where = pointText(this.axes, point);
+    const placed = (found: Diagnostic): Diagnostic => ({ ...found, notes: [...(found.notes ?? []), `with ${where}`] });
+    report(fresh.map((found) => (where && found.severity === "error" ? placed(found) : found)));
+  }
+
+  ofAll(outcomes: readonly Outcome[]): void {
+    for (const { point, errors } of outcomes) this.of(point, errors);
+  }
+}
+
+function keyOf({ message, location }: Diagnostic): string {
+  return JSON.stringify([message, location?.file, location?.line, location?.column]);
+}
+
+/** Prints the results. The errors must have been reported. `identity` is that of a shard. */
+export async function present(study: Study, options: FormatOptions & Settings, identity?: Identity): Promise<ExitCode> {
+  const { axes, outcomes } = study;
+  const failed = outcomes.filter(({ errors }) => errors.length > 0);
+  const isSweep = pointCount(axes) > 1;
+  if (isSweep || failed.length === 0) print(await formatted(study, options, identity));
+
+  const points = pointsOf(axes, identity?.shard).length;
+  const share = (count: number): string => `${countText(count)} of ${countText(points)} points`;
+  if (isSweep && failed.length > 0) tell(`${share(failed.length)} failed`);
+  if (outcomes.length < points) tell(`stopped with ${share(points - outcomes.length)} not begun`);
+  const isWhole = outcomes.length === points && outcomes.every(({ results }) => results.every(isFinished));
+  return gravest([exitCodeOf(failed.flatMap(({ errors }) => errors)), isWhole ? EXIT.done : EXIT.stopped]);
+}
+
+async function formatted(study: Study, options: FormatOptions & Settings, identity?: Identity): Promise<string> {
+  if (options.json) return studyJson(study, identity);
+  if (options.csv) return (await import("../../display/csv.ts")).studyCsv(study);
+  const asked = options.epsilon ? Math.ceil(-Math.log10(options.epsilon)) : (options.digits ?? DEFAULT_DIGITS);
+  const digits =
+    pointCount(study.axes) > 1 ? Math.max(asked, DEFAULT_DIGITS) : Math.max(asked, DEFAULT_DIGITS) + BONUS_DIGITS;
+  return studyText(study, { palette: paletteOf(OUTPUT), digits });
+}

@@ -1,0 +1,37 @@
+// A step of the build. It runs the command on small models, and saves all that V8 compiled for them as the code cache.
+const { mkdtempSync, rmSync, writeFileSync } = require("node:fs");
+const { tmpdir } = require("node:os");
+const { join } = require("node:path");
+const { main, script } = require("../../dist/markward.cjs");
+
+const PRISM = `ctmc
+const double rate = 0.1;
+module unit
+  broken : bool init false;
+  [fail] !broken -> rate : (broken' = true);
+  [] broken -> 2 : (broken' = false);
+endmodule
+label "down" = broken;
+rewards "work" !broken : 1; endrewards
+`;
+
+async function warmUp(folder) {
+  const prism = join(folder, "unit.sm");
+  writeFileSync(prism, PRISM);
+  const calls = [
+    ["states", "examples/pump-station.mrm"],
+    ["solve", "examples/raid6.mrm", "--json"],
+    ["solve", "examples/service-level.mrm", "--set", "window=1 day"],
+    ["solve", "examples/multiprocessor.mrm", "--set", "size=2", "--method", "paths", "--threshold", "1e-7"],
+    ["solve", prism, "--measure", 'P=? [ F<=1 "down" ]', "--measure", 'S=? [ "down" ]'],
+  ];
+  for (const words of calls) await main([...words, "--time-limit", "1s"]);
+  writeFileSync(join(__dirname, "../../dist/command.cache"), script.createCachedData());
+}
+
+const folder = mkdtempSync(join(tmpdir(), "markward-"));
+warmUp(folder).finally(() => {
+  rmSync(folder, { recursive: true });
+  // The tests judge the answers. A cache is good whatever they were.
+  process.exitCode = 0;
+});

@@ -1,0 +1,80 @@
+/** One result in words. */
+import type { Estimate, Result } from "../solvers/result.ts";
+import type { Counts } from "../solvers/solver.ts";
+import { countText, endsText, probabilityAside, shortText, supportedDigits, valueText } from "./numbers.ts";
+import { plotLines } from "./plot.ts";
+import { type Palette, printable } from "./style.ts";
+import { durationAside, unitName } from "./time.ts";
+
+export interface Look {
+  readonly palette: Palette;
+  /** The most significant digits to show, however narrow an interval is. */
+  readonly digits: number;
+}
+
+/** The supported digits; or, where there are none, the interval. */
+export function estimateText(estimate: Estimate, isProbability: boolean, digits: number): string {
+  return valueText(estimate, isProbability, digits) ?? intervalText(estimate, isProbability, digits);
+}
+
+export function intervalText(estimate: Estimate, isProbability: boolean, digits: number): string {
+  return `[${endsText(estimate, isProbability, digits).join(", ")}]`;
+}
+
+/** The value with its unit, and another reading of it where that helps. */
+export function answerText(result: Result, unit: string | undefined, digits: number): string {
+  const { isProbability, dimension, value } = result;
+  const name = unitName(unit, dimension);
+  const duration = unit && dimension === 1 ? durationAside(value, unit, supportedDigits(result, 3)) : undefined;
+  const aside = isProbability ? probabilityAside(result, digits) : duration;
+  return estimateText(result, isProbability, digits) + (name && ` ${name}`) + (aside ? ` (${aside})` : "");
+}
+
+/** What kind of interval a result has. */
+export function boundText({ bound, confidence }: Result): string {
+  return bound === "guaranteed" ? bound : `${shortText(100 * (confidence ?? 0), 6)}% confidence`;
+}
+
+/** What was done, as in `9,000 states, 12,000,000 paths, 0.3 s`. */
+export function workText({ seconds, ...counts }: Counts): string {
+  const done = Object.entries(counts).map(([name, count]) =>
+    Number.isInteger(count) && name.endsWith("s")
+      ? `${countText(count)} ${count === 1 ? name.slice(0, -1) : name}`
+      : `${name} ${Number.isInteger(count) ? countText(count) : shortText(count)}`,
+  );
+  if (seconds !== undefined) done.push(`${seconds.toFixed(seconds < 10 ? 2 : 0)} s`);
+  return done.join(", ");
+}
+
+export function resultLines(result: Result, unit: string | undefined, { palette, digits }: Look): string[] {
+  const { measure, points, verdict, stopped, isProbability } = result;
+  const name = palette.bold(printable(measure));
+  const work = printable(`by ${result.method}: ${workText(result.stats)}`);
+  const lines = points
+    ? [name, ...curveLines(result, unit, palette)]
+    : [`${name} = ${verdict ? `${verdict}, with ` : ""}${answerText(result, unit, digits)}`];
+  const interval = points
+    ? `${points.length} points, each within ${shortText(result.upper - result.lower, 2, 1)}`
+    : `in ${intervalText(result, isProbability, digits)}`;
+  lines.push(palette.dim(`  ${interval}, ${boundText(result)}; ${work}`));
+  if (result.share !== undefined) lines.push(palette.yellow("  one share only: merge the shards' --json output"));
+  else if (!result.converged) {
+    lines.push(palette.yellow(`  short of the accuracy asked for${stopped ? `: ${printable(stopped)}` : ""}`));
+  }
+  return lines;
+}
+
+export function curveAxis(result: Result, unit: string | undefined): string {
+  const name = unitName(unit, result.dimension);
+  return name ? `x, ${name}` : "x";
+}
+
+function curveLines(result: Result, unit: string | undefined, palette: Palette): string[] {
+  const points = (result.points ?? []).map(({ x, value }) => ({ x, y: value }));
+  const plot = { title: "P(X > x)", xLabel: curveAxis(result, unit), series: [{ name: "", points }], allowsLog: false };
+  const lines = plotLines(plot, palette);
+  const [first] = result.points ?? [];
+  if (lines.length > 0 || !first) return lines.map((line) => `  ${line}`);
+  const last = (result.points ?? []).filter(({ x }) => x === first.x).at(-1) ?? first;
+  return [`  P(X > ${shortText(last.x, 6)}) = ${estimateText(last, true, 6)}`];
+}

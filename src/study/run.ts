@@ -1,0 +1,130 @@
+/** Solves the points of a study: together where they have the same chain, and side by side where they do not. */
+import type { Diagnostic } from "../diagnostics/diagnostic.ts";
+import type { ModelSummary } from "../model/model.ts";
+import type { Measure } from "../query/query.ts";
+import type { Result } from "../solvers/result.ts";
+import { diagnosticsOf, type Outcome } from "./study.ts";
+
+/** What running a study needs from the outer layer. `M` is a model that is ready to solve. */
+export interface Workshop<M extends { readonly summary: ModelSummary }> {
+  /** The model at a point. Throws a `ModelError` if it is wrong there. */
+  prepare(point: number): M;
+  /** Equal for models that have the same chain. */
+  chainKey(model: M): string;
+  /** How many calls of `solve` may run at once. */
+  readonly lanes: number;
+  /** Lane 0 is the caller's thread. With `alone`, no other lane is at work, so the solver may use all threads. */
+  solve(model: M, measures: readonly Measure[], lane: number, alone: boolean): Promise<Result[]>;
+  /** Lets other work run, and says whether the study may go on. */
+  proceed(): Promise<boolean>;
+  record(outcome: Outcome): void;
+}
+
+/** Points that have the same chain. */
+interface Batch<M> {
+  readonly model: M;
+  readonly members: { readonly point: number; readonly summary: ModelSummary }[];
+}
+
+/** No more chains than this wait compiled, which bounds the memory and the time to the first result. */
+const CHAINS_IN_HAND = 256;
+/** A study that ends sooner than this does not repay the start of a thread. */
+const MILLISECONDS_BEFORE_THREADS = 80;
+
+export async function runStudy<M extends { readonly summary: ModelSummary }>(
+  points: readonly number[],
+  workshop: Workshop<M>,
+): Promise<void> {
+  const run = new StudyRun(workshop, points.length > 1);
+  for (let next = 0; next < points.length && (await run.mayGoOn()); ) {
+    const batches = new Map<string, Batch<M>>();
+    do run.admit(points[next++], batches);
+    while (next < points.length && batches.size < CHAINS_IN_HAND && (await run.mayGoOn()));
+    await run.solveAll([...batches.values()]);
+  }
+}
+
+class StudyRun<M extends { readonly summary: ModelSummary }> {
+  private readonly workshop: Workshop<M>;
+  private readonly isSweep: boolean;
+  private secondsSolving = 0;
+
+  constructor(workshop: Workshop<M>, isSweep: boolean) {
+    this.workshop = workshop;
+    this.isSweep = isSweep;
+  }
+
+  /** A single point is always begun, so that even the shortest limit gives an interval. */
+  async mayGoOn(): Promise<boolean> {
+    return !this.isSweep || (await this.workshop.proceed());
+  }
+
+  admit(point: number, batches: Map<string, Batch<M>>): void {
+    let model: M;
+    try {
+      model = this.workshop.prepare(point);
+    } catch (error) {
+      this.fail(point, diagnosticsOf(error));
+      return;
+    }
+    const key = this.isSweep ? this.workshop.chainKey(model) : "";
+    const batch = batches.get(key) ?? { model, members: [] };
+    const { unit, params, measures } = model.summary;
+    batch.members.push({ point, summary: { unit, params, measures, rewards: [], labels: [] } });
+    batches.set(key, batch);
+  }
+
+  async solveAll(queue: Batch<M>[]): Promise<void> {
+    const lanes = Math.min(this.workshop.lanes, queue.length);
+    const drain = async (lane: number): Promise<void> => {
+      while (queue.length > 0 && (await this.mayGoOn())) {
+        const batch = queue.shift();
+        if (batch) await this.solve(batch, lane, lanes === 1);
+      }
+    };
+    if (lanes <= 1) return drain(0);
+
+    const began = performance.now();
+    let others: Promise<unknown> | undefined;
+    const timer = setTimeout(
+      () => {
+        others = Promise.all(Array.from({ length: lanes - 1 }, (_, lane) => drain(lane + 1)));
+        // A failure is thrown below, once this thread's own batch is done.
+        others.catch(() => queue.splice(0));
+      },
+      Math.max(0, MILLISECONDS_BEFORE_THREADS - 1000 * this.secondsSolving),
+    );
+    await drain(0).finally(() => clearTimeout(timer));
+    await others;
+    this.secondsSolving += (performance.now() - began) / 1000;
+  }
+
+  private async solve({ model, members }: Batch<M>, lane: number, alone: boolean): Promise<void> {
+    // A measure that the swept params do not touch is solved once.
+    const distinct = new Map(members.flatMap(({ summary }) => summary.measures.map((m) => [measureKey(m), m])));
+    let results: Result[];
+    try {
+      results = await this.workshop.solve(model, [...distinct.values()], lane, alone);
+    } catch (error) {
+      if (members.length === 1) return this.fail(members[0].point, diagnosticsOf(error));
+      // The fault may lie where only some of the points lead.
+      for (const member of members) {
+        if (await this.mayGoOn()) await this.solve({ model, members: [member] }, lane, alone);
+      }
+      return;
+    }
+    const positions = new Map([...distinct.keys()].map((key, position) => [key, position]));
+    for (const { point, summary } of members) {
+      const own = summary.measures.map((measure) => results[positions.get(measureKey(measure)) as number]);
+      this.workshop.record({ point, unit: summary.unit, params: summary.params, results: own, errors: [] });
+    }
+  }
+
+  private fail(point: number, errors: readonly Diagnostic[]): void {
+    this.workshop.record({ point, params: [], results: [], errors });
+  }
+}
+
+function measureKey(measure: Measure): string {
+  return JSON.stringify(measure, (_key, value) => (typeof value === "number" ? String(value) : value));
+}

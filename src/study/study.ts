@@ -1,0 +1,51 @@
+/** A study is a model solved at each point of a sweep. A plain `solve` is a study of one point. */
+import { LimitReached } from "../chain/budget.ts";
+import { type Diagnostic, diagnostic, ModelError } from "../diagnostics/diagnostic.ts";
+import { messageOf } from "../diagnostics/failure.ts";
+import type { Param } from "../model/model.ts";
+import type { Result } from "../solvers/result.ts";
+import type { SolveOptions } from "../solvers/solve.ts";
+import type { Axis } from "./sweep.ts";
+
+export interface Study {
+  /** The model's file. */
+  readonly model: string;
+  readonly axes: readonly Axis[];
+  /** In the order of their points. A point that was not begun has none. */
+  readonly outcomes: readonly Outcome[];
+}
+
+/** What one point gave: results, or else errors. */
+export interface Outcome {
+  readonly point: number;
+  readonly unit?: string;
+  readonly params: readonly Param[];
+  readonly results: readonly Result[];
+  readonly errors: readonly Diagnostic[];
+}
+
+/** The options that shape a result. Limits and threads only decide whether it is reached. */
+export type Settings = Pick<SolveOptions, "method" | "digits" | "epsilon" | "threshold" | "seed" | "runs">;
+
+export function unitOf(study: Study): string | undefined {
+  return study.outcomes.find(({ unit }) => unit !== undefined)?.unit;
+}
+
+export function inOrder(outcomes: Iterable<Outcome>): Outcome[] {
+  return [...outcomes].sort((a, b) => a.point - b.point);
+}
+
+export function diagnosticsOf(error: unknown): readonly Diagnostic[] {
+  if (error instanceof ModelError) return error.diagnostics;
+  return [diagnostic(error instanceof LimitReached ? "limit-reached" : "internal-fault", undefined, messageOf(error))];
+}
+
+/** A share of a search has done its work if nothing stopped it, however wide its own interval is. */
+export function isFinished(result: Result): boolean {
+  return result.converged || (result.share !== undefined && result.stopped === undefined);
+}
+
+/** Whether solving the point again could give nothing better. */
+export function isSettled({ results, errors }: Outcome): boolean {
+  return results.every(isFinished) && errors.every(({ code }) => code !== "limit-reached" && code !== "internal-fault");
+}

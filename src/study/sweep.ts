@@ -1,0 +1,72 @@
+/** Turns `--set` options into the points of a sweep. */
+import { callFailure } from "../diagnostics/failure.ts";
+import { MAX_SWEEP_POINTS } from "../limits.ts";
+import type { Shard } from "../solvers/solver.ts";
+import { rangeValues, tooManyPoints } from "./range.ts";
+
+/** A param and the values that it takes, each the text of a constant expression. */
+export interface Axis {
+  readonly name: string;
+  readonly values: readonly string[];
+}
+
+/** Reads assignments of the form `NAME=VALUES`. Throws a `ModelError` if one is malformed. */
+export function parseAxes(assignments: readonly string[]): Axis[] {
+  const axes = assignments.map(parseAxis);
+  const repeated = axes.find(({ name }, position) => axes.findIndex((axis) => axis.name === name) < position);
+  if (repeated) throw callFailure("set-twice", repeated.name);
+  if (pointCount(axes) > MAX_SWEEP_POINTS) throw tooManyPoints(pointCount(axes));
+  return axes;
+}
+
+function parseAxis(assignment: string): Axis {
+  const equals = assignment.indexOf("=");
+  const name = assignment.slice(0, Math.max(0, equals)).trim().normalize();
+  const items = splitOutsideBrackets(assignment.slice(equals + 1), ",");
+  if (name === "" || items.includes("")) throw callFailure("set-malformed", assignment);
+  const values: string[] = [];
+  for (const item of items) {
+    const parts = splitOutsideBrackets(item, ":");
+    // In PRISM's `c ? a : b` the colon makes no range.
+    for (const value of parts.length === 1 || item.includes("?") ? [item] : rangeValues(parts)) values.push(value);
+    if (values.length > MAX_SWEEP_POINTS) throw tooManyPoints(values.length);
+  }
+  return { name, values };
+}
+
+function splitOutsideBrackets(text: string, separator: string): string[] {
+  const pieces = [""];
+  let depth = 0;
+  for (const character of text) {
+    if ("([{".includes(character)) depth++;
+    else if (")]}".includes(character)) depth--;
+    if (character === separator && depth === 0) pieces.push("");
+    else pieces[pieces.length - 1] += character;
+  }
+  return pieces.map((piece) => piece.trim());
+}
+
+export function pointCount(axes: readonly Axis[]): number {
+  return axes.reduce((count, { values }) => count * values.length, 1);
+}
+
+export function sweptAxes(axes: readonly Axis[]): Axis[] {
+  return axes.filter(({ values }) => values.length > 1);
+}
+
+/** The value of each param at a point. Points count from 0, and the last axis changes fastest. */
+export function valuesAt(axes: readonly Axis[], point: number): Map<string, string> {
+  let stride = pointCount(axes);
+  return new Map(
+    axes.map(({ name, values }) => {
+      stride /= values.length;
+      return [name, values[Math.floor(point / stride) % values.length]];
+    }),
+  );
+}
+
+/** A sweep's points are dealt to the shards in turn, which evens out their cost. A single point is in every shard. */
+export function pointsOf(axes: readonly Axis[], shard?: Shard): number[] {
+  const points = Array.from({ length: pointCount(axes) }, (_, point) => point);
+  return shard && points.length > 1 ? points.filter((point) => point % shard.count === shard.index - 1) : points;
+}
