@@ -69,3 +69,7 @@ export const MAX_SWEEP_POINTS = 100_000;
 /** Shards of one study, and threads of one process. */
 export const MAX_SHARDS = 10_000;
 export const MAX_THREADS = 1024;
+/** The mean number of jumps on a path of the uniformized chain, for `paths` and `merged`. */
+export const MAX_MEAN_JUMPS = 1_000_000;
+/** The work, in rough nanoseconds, that one process of `paths` or `merged` will set out to do: about a day. */
+export const MAX_SEARCH_WORK = 1e14;

@@ -1,5 +1,6 @@
+import { pathsJob } from "./distribution/paths/job.ts";
 import { simulationJob } from "./simulation/batches.ts";
 import type { Job } from "./threads.ts";
 
 /** Every job that a solver may hand to `Threads.run`. */
-export const JOBS: readonly Job<never, unknown>[] = [simulationJob];
+export const JOBS: readonly Job<never, unknown>[] = [pathsJob, simulationJob];

@@ -1,0 +1,68 @@
+import type { Chain } from "../../../chain/chain.ts";
+import { ModelError } from "../../../diagnostics/diagnostic.ts";
+import type { TransitionSink } from "../../../generator/generator.ts";
+import { grown, type MemoryGuard } from "../../../memory/grow.ts";
+import { exitRate } from "../prefixes/roles.ts";
+
+export const UNKNOWN = 0;
+/** Its exit rate is within the pace, so a path may end in it. */
+export const TIMED = 1;
+/** Its row is in the chain too, so a path may go on from it. */
+export const EXPANDED = 2;
+
+/**
+ * What one search has found out about each state. It never asks what the chain holds already, so that a measure has
+ * the same value alone as among others.
+ */
+export class Acquaintance implements TransitionSink {
+  grades = new Uint8Array(64);
+  /** How many states are of each grade but `UNKNOWN`. */
+  timed = 0;
+  expanded = 0;
+  private readonly chain: Chain;
+  private readonly guard: MemoryGuard;
+  private rateSum = 0;
+
+  constructor(chain: Chain, guard: MemoryGuard) {
+    this.chain = chain;
+    this.guard = guard;
+  }
+
+  /** Makes `grades` cover all the states that the chain has met. */
+  catchUp(): void {
+    this.grades = grown(this.grades, this.chain.size, this.guard);
+  }
+
+  /** Raises `state` to `grade` and returns 0; or returns its exit rate, if that is above `pace`. */
+  raise(state: number, grade: number, pace: number): number {
+    const old = this.grades[state];
+    if (grade === EXPANDED || this.outflow(state) > pace) {
+      const exit = exitRate(this.chain, state);
+      if (exit > pace) return exit;
+    }
+    this.grades[state] = grade;
+    if (old === TIMED) this.timed--;
+    if (grade === TIMED) this.timed++;
+    else this.expanded++;
+    return 0;
+  }
+
+  add(_target: Int32Array, _length: number, rate: number): void {
+    this.rateSum += rate;
+  }
+
+  /** At least the exit rate. Most states are ends of paths only, and this spares the chain their many successors. */
+  private outflow(state: number): number {
+    const { chain } = this;
+    if (chain.isExpanded(state)) return exitRate(chain, state);
+    this.rateSum = 0;
+    try {
+      chain.generator.successors(chain.words(state), this);
+    } catch (error) {
+      // The chain meets the same fault, and knows the way there.
+      if (error instanceof ModelError) chain.expand(state);
+      throw error;
+    }
+    return this.rateSum;
+  }
+}

@@ -1,0 +1,140 @@
+import type { Context, Counts, Shard } from "../../solver.ts";
+import type { Halt, Order, Pass, Search } from "../prefixes/passes.ts";
+import { addSums } from "../prefixes/sums.ts";
+import type { Problem } from "../problem.ts";
+import { CAPACITY, type Capacity, Explorer, type Terms } from "./explorer.ts";
+import { drain, pathsJob } from "./job.ts";
+import { Rows } from "./rows.ts";
+import { split } from "./split.ts";
+import { surveyPace } from "./survey.ts";
+import type { Branch } from "./walker.ts";
+
+export interface Tuning {
+  readonly capacity: Capacity;
+  /** The work below which a pass does not repay other threads, or other processes. */
+  readonly soloWork: number;
+}
+
+const TUNING: Tuning = { capacity: CAPACITY, soloWork: 1.5e8 };
+
+/** Branches differ much in size, so each thread or shard gets many. */
+const BRANCHES_EACH = 256;
+/** The share of `soloWork` that goes into finding out whether a pass of unknown size is small. */
+const TRIAL_SHARE = 0.2;
+
+/** One shard's part in the pass that all shards have a part in. */
+export interface SharedPass {
+  readonly terms: Terms;
+  readonly pass: Pass;
+}
+
+/** Runs passes of the path search: alone, with other threads, or as one of several shards. */
+export class PathSearch implements Search {
+  readonly method = "paths";
+  shared: SharedPass | undefined;
+  private readonly problem: Problem;
+  private readonly context: Context;
+  private readonly tuning: Tuning;
+  private readonly rows: Rows;
+  private explorer: Explorer | undefined;
+  private pathsElsewhere = 0;
+  private mostStatesElsewhere = 0;
+
+  constructor(problem: Problem, context: Context, tuning = TUNING) {
+    this.problem = problem;
+    this.context = context;
+    this.tuning = tuning;
+    this.rows = new Rows(problem, context.chain, context.start, context.budget);
+  }
+
+  /** Threads meet much the same states, so the largest count stands for them all. */
+  stats(): Counts {
+    return {
+      states: Math.max(this.rows.expansions, this.mostStatesElsewhere),
+      paths: (this.explorer?.walker.paths ?? 0) + this.pathsElsewhere,
+    };
+  }
+
+  async run(order: Order): Promise<Pass> {
+    const { accuracy, start, shard } = this.context;
+    const { capacity, soloWork } = this.tuning;
+    const { pace, threshold, expectedWork, allowance } = order;
+    const startError = start.relativeError;
+    const terms = { problem: this.problem, accuracy, pace, threshold, startError, restartable: true, capacity };
+    const sizeUnknown = accuracy.threshold !== undefined;
+    const large = expectedWork >= soloWork;
+    if (shard !== undefined && order.decisive && (large || sizeUnknown)) return this.runShare(terms, order, shard);
+    if (this.threadCount === 1 || !(large || sizeUnknown)) return this.runAlone(terms, order, allowance);
+    if (sizeUnknown) {
+      const trial = await this.runAlone(terms, order, Math.min(allowance, TRIAL_SHARE * soloWork));
+      if (trial.halt?.kind !== "allowance") return trial;
+    }
+    const explorer = this.newExplorer(terms, order, this.threadCount);
+    const branches = split(explorer.walker, BRANCHES_EACH * this.threadCount);
+    return this.runBranches(explorer, terms, branches, allowance);
+  }
+
+  /** Other threads can find the initial states, but not those of another start. */
+  private get threadCount(): number {
+    const { threads, start, chain } = this.context;
+    return threads !== undefined && start === chain.initial ? threads.count : 1;
+  }
+
+  private newExplorer(terms: Terms, order: Order, parts: number): Explorer {
+    const explorer: Explorer = new Explorer(terms, this.rows, this.context.budget, () =>
+      order.report(parts * explorer.work),
+    );
+    this.explorer = explorer;
+    this.pathsElsewhere = 0;
+    return explorer;
+  }
+
+  private async runAlone(terms: Terms, order: Order, allowance: number): Promise<Pass> {
+    const explorer = this.newExplorer(terms, order, 1);
+    return explorer.finish(await explorer.search([], allowance));
+  }
+
+  private async runShare(wanted: Terms, order: Order, { index, count }: Shard): Promise<Pass> {
+    const pace = await surveyPace(this.problem, this.context, wanted.pace, wanted.threshold);
+    const terms = { ...wanted, pace, restartable: false };
+    const trunk = this.newExplorer(terms, order, count * this.threadCount);
+    // The split must not depend on the threads, since each shard may have its own number of them.
+    const branches = split(trunk.walker, BRANCHES_EACH * Math.max(16, count));
+    const own = branches.filter((_, rank) => rank % count === index - 1);
+    const explorer = index === 1 ? trunk : this.newExplorer(terms, order, count * this.threadCount);
+    const pass = await this.runBranches(explorer, terms, own, order.allowance / count);
+    this.shared = { terms, pass };
+    return { ...pass, halt: pass.halt ?? { kind: "shared" } };
+  }
+
+  private async runBranches(explorer: Explorer, terms: Terms, branches: Branch[], allowance: number): Promise<Pass> {
+    const { threads } = this.context;
+    const count = this.threadCount;
+    const next = new Int32Array(count > 1 ? new SharedArrayBuffer(4) : new ArrayBuffer(4));
+    const queue = { branches, next, allowance };
+    const helpers = threads ? Array.from({ length: count - 1 }, () => threads.run(pathsJob, { terms, queue })) : [];
+    const own = drain(explorer, queue).then((halt) => explorer.finish(halt ?? this.trunkHalt(terms)));
+    // A fault is passed on only once every thread has stopped.
+    await Promise.allSettled([own, ...helpers]);
+    const [mine, others] = [await own, await Promise.all(helpers)];
+    for (const { size, expansions } of others) {
+      this.pathsElsewhere += size;
+      this.mostStatesElsewhere = Math.max(this.mostStatesElsewhere, expansions);
+    }
+    return others.reduce(joinPasses, mine);
+  }
+
+  /** The trunk may have met a fast state even if this thread then got no branch. */
+  private trunkHalt({ restartable }: Terms): Halt | undefined {
+    return restartable && this.rows.tooFast > 0 ? { kind: "faster", exit: this.rows.tooFast } : undefined;
+  }
+}
+
+function joinPasses(a: Pass, b: Pass): Pass {
+  return {
+    sums: a.sums.map((sums, bound) => addSums(sums, b.sums[bound])),
+    size: a.size + b.size,
+    work: a.work + b.work,
+    halt: a.halt?.kind === "limit" ? a.halt : (b.halt ?? a.halt),
+  };
+}
