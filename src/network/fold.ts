@@ -31,7 +31,7 @@ const BINARY: Record<BinaryOperator, (x: number, y: number) => number | boolean>
   "*": (x, y) => x * y,
   "/": (x, y) => x / y,
   "^": (x, y) => x ** y,
-  mod: (x, y) => x - y * Math.floor(x / y),
+  mod: (x, y) => ((x % y) + y) % y,
   min: Math.min,
   max: Math.max,
   "<": (x, y) => x < y,

@@ -17,11 +17,11 @@ const EXPECTATIONS: IParserErrorMessageProvider = {
   buildEarlyExitMessage: ({ customUserDescription }) => customUserDescription ?? "something else",
 };
 
-/** Habits from other languages, by the text from the token before the mistake on. */
+/** Habits from other languages, by the text around the mistake. */
 const HABITS: readonly (readonly [RegExp, string])[] = [
-  [/^\S*?\s*&&/, "write `&`"],
-  [/^\S*?\s*==/, "write `=`"],
-  [/^\/\*/, "comments start with `//`"],
+  [/^&&/, "write `&`"],
+  [/==/, "write `=`"],
+  [/\/\*/, "comments start with `//`"],
   [/^\d+,\d/, "write a decimal point, as in `0.5`"],
   [/^\*\*/, "write `^`"],
 ];
@@ -56,7 +56,7 @@ export class ExpressionParser extends EmbeddedActionsParser {
     const atEnd = error.token.tokenType === EOF;
     const previous = tokens[(atEnd ? tokens.length : tokens.indexOf(error.token)) - 1];
     const before = previous ? spanOf(origin, previous) : { origin, start: 0, end: 0 };
-    const context = origin.text.slice(before.start, before.end + 2);
+    const context = origin.text.slice(before.start, (atEnd ? before.end : error.token.startOffset) + 2);
     const hint =
       WORD_HABITS.get(error.token.image) ??
       (previous?.image === "not" ? "write `!`" : HABITS.find(([pattern]) => pattern.test(context))?.[1]);

@@ -32,7 +32,7 @@ const LEVELS: readonly Readonly<Record<string, Operator>>[] = [
 ];
 
 /** With the number of arguments; `min` and `max` take more too. */
-const FUNCTIONS = { min: 2, max: 2, floor: 1, ceil: 1, round: 1, pow: 2, mod: 2, log: 2 } as const;
+const FUNCTIONS = { min: 1, max: 1, floor: 1, ceil: 1, round: 1, pow: 2, mod: 2, log: 2 } as const;
 
 interface Pending {
   readonly piece: Sign | Choice;
@@ -89,7 +89,7 @@ export function call(callee: Name, operands: readonly Term[], span: Span): Term 
   const count = FUNCTIONS[name];
   const takesMore = name === "min" || name === "max";
   if (takesMore ? operands.length < count : operands.length !== count) {
-    const wanted = count === 1 ? "1 argument" : `${count}${takesMore ? " or more" : ""} arguments`;
+    const wanted = takesMore ? "1 or more arguments" : count === 1 ? "1 argument" : `${count} arguments`;
     fail("imported-arguments", span, name, wanted, operands.length);
   }
   return operation(name, operands, span);

@@ -1,0 +1,78 @@
+import { expect, test } from "vitest";
+import { explore, marks, modelOf, spelledOut } from "../prism/support.ts";
+import { counter, op, readNetwork } from "./support.ts";
+
+const P = (exp) => ({ op: "Pmin", exp });
+const E = (exp, more) => ({ op: "Emax", exp, ...more });
+const until = (more = {}) => ({ ...op(op("x", "<", 1), "U", "done"), ...more });
+const both = { accumulate: ["steps", "time"] };
+
+test.each([
+  [P(until()), 'P=? [ x<1 U "done" ]'],
+  [P(until({ "time-bounds": { upper: "T" } })), "P=? [ x<1 U<=T done ]"],
+  [P({ op: "F", exp: "done", "time-bounds": { lower: 1, upper: 2 } }), "P=? [ F[1,2] x=2 ]"],
+  [P({ op: "G", exp: { op: "¬", exp: { op: "deadlock" } }, "time-bounds": { lower: 1 } }), "P=? [ G>=1 x<2 ]"],
+  [op(0.5, "<", P(until())), "P>0.5 [ x<1 U x=2 ]"],
+  [{ op: "Smin", exp: "done" }, "S=? [ x=2 ]"],
+  [{ op: "Smax", exp: "cost" }, 'R{"cost"}=? [ S ]'],
+  [E("level", { "time-instant": "T" }), 'R{"level"}=? [ I=T ]'],
+  [E("cost", { ...both, "time-instant": "T" }), 'R{"cost"}=? [ C<=T ]'],
+  [E("level", { ...both, reach: "done" }), 'R{"level"}=? [ F x=2 ]'],
+  [E("cost", both), 'R{"cost"}=? [ C ]'],
+])("%j means %s", (property, text) => {
+  const model = modelOf(readNetwork(counter(property), { set: { T: "3" }, measures: ["p0", text] }));
+  expect(spelledOut(model, model.measures[0])).toEqual(spelledOut(model, model.measures[1]));
+});
+
+test("`accumulate` chooses between rates and impulses", () => {
+  const model = modelOf(
+    readNetwork(counter(E("level", { accumulate: ["steps"] }), E("cost", { accumulate: ["time"] }))),
+  );
+  expect(model.measures.map((each) => spelledOut(model, each).quantity.reward)).toEqual([
+    { rate: "0 0 0" },
+    { rate: "0 0 0" },
+  ]);
+});
+
+test("an expression is accumulated after each step's assignments", () => {
+  const model = modelOf(readNetwork(counter(E(op("x", "*", "cost"), { accumulate: ["steps"] }))));
+  expect(explore(model).rates).toEqual({ "0 > 1 earns 5,5": 1, "1 > 2 earns 5,10": 1 });
+  expect(spelledOut(model).quantity.reward).toEqual({ rate: "0 0 0", impulses: [{ account: 1, factor: 1 }] });
+});
+
+test("a path bounded in time and reward", () => {
+  const bounds = {
+    "time-bounds": { upper: 2 },
+    "reward-bounds": [{ exp: "level", accumulate: ["time"], bounds: { upper: 1 } }],
+  };
+  expect(spelledOut(modelOf(readNetwork(counter(P({ op: "F", exp: "done", ...bounds })))))).toEqual({
+    kind: "boundedUntil",
+    passage: { goal: "0 0 1" },
+    horizon: 2,
+    reward: { rate: "0 1 2" },
+    comparison: "<=",
+    threshold: 1,
+  });
+});
+
+test.each([
+  P(until({ "step-bounds": { upper: 2 } })),
+  P({ op: "F", exp: op(P(until()), ">", 0.5) }),
+  E("cost", { accumulate: ["exit"], reach: "done" }),
+  E("cost", { ...both, "step-instant": 2 }),
+  op(1, "-", P(until())),
+])("%j is skipped, or refused if asked for", (property) => {
+  const model = counter(property, P(until()));
+  const all = readNetwork(model);
+  expect(modelOf(all).measures.map(({ name }) => name)).toEqual(["p1"]);
+  expect(all.diagnostics.map(({ code }) => code)).toEqual(["imported-property-skipped"]);
+  expect(readNetwork(model, { measures: ["p0"] }).diagnostics.map(({ code }) => code)).toEqual([
+    "imported-unsupported",
+  ]);
+});
+
+test("a constant needs a value only for the properties that use it", () => {
+  const model = counter(P(until()), E("level", { "time-instant": "T" }));
+  expect(marks(readNetwork(model, { measures: ["p0"] }))).toEqual([]);
+  expect(marks(readNetwork(model))).toEqual(['imported-no-value: "T"']);
+});

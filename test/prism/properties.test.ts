@@ -1,0 +1,103 @@
+import { describe, expect, test } from "vitest";
+import { marks, modelOf, read, spelledOut } from "./support.ts";
+
+const MODEL = `ctmc const double T = 4;
+  module M x: [0..2]; [step] x<2 -> (x'=x+1); endmodule
+  formula S = x; label "done" = x=2;
+  rewards "level" true: x; endrewards rewards "steps" [step] true: 1; endrewards`;
+
+const DONE = { goal: "0 0 1" };
+const LEVEL = { rate: "0 1 2" };
+const STEPS = { rate: "0 0 0", impulses: [{ account: 0, factor: 1 }] };
+const within = (passage, threshold) => ({
+  kind: "probability",
+  quantity: { kind: "first", passage },
+  comparison: "<=",
+  threshold,
+});
+const window = (passage, from, to, negated = false) => ({ kind: "windowUntil", passage, from, to, negated });
+const mean = (quantity) => ({ kind: "moment", quantity, order: 1 });
+
+test.each([
+  ['P=? [ F<=T "done" ]', within(DONE, 4)],
+  ["P=? [ F<T (x=2) ]", within(DONE, 4)],
+  ["Pmax=? [ F<=2*T !x<2 ];", within(DONE, 8)],
+  ["P=? [ F≤floor(T/3) x=2 ]", within(DONE, 1)],
+  ["P=? [ x=0 U<=1 x=2 ]", within({ ...DONE, safe: "1 0 0" }, 1)],
+  ["P=? [ F x=2 ]", window(DONE, 0, "Infinity")],
+  ["P=? [ F>=1 x=2 ]", window(DONE, 1, "Infinity")],
+  ["P=? [ F=T x=2 ]", window(DONE, 4, 4)],
+  ["P=? [ S>0 U[1,T] x=2 ]", window({ ...DONE, safe: "0 1 1" }, 1, 4)],
+  ["P=? [ G<=T x<2 ]", window(DONE, 0, 4, true)],
+  ["P=? [ G x<2 ]", window(DONE, 0, "Infinity", true)],
+  ["P=? [ x=0 W x=1 ]", window({ ...DONE, safe: "1 0 1" }, 0, "Infinity", true)],
+  ["P=? [ x=1 R x<2 ]", window({ ...DONE, safe: "1 0 1" }, 0, "Infinity", true)],
+  ["P=? [ F<0 x=0 ]", within({ goal: "0 0 0" }, 0)],
+  ["P=? [ x=1 U>0 x=0 ]", window({ goal: "0 0 0", safe: "0 1 0" }, 0, "Infinity")],
+  ['P=? [ F "deadlock" & !"init" ]', window(DONE, 0, "Infinity")],
+  ["P>=0.9 [ F<=T x=2 ]", { ...within(DONE, 4), claim: { comparison: ">=", threshold: 0.9 } }],
+  [
+    "S=? [ x=2 ]",
+    { kind: "probability", quantity: { kind: "longrun", reward: { rate: "0 0 1" } }, comparison: ">", threshold: 0 },
+  ],
+  ["R=? [ I=T ]", mean({ kind: "at", value: "0 1 2", time: 4 })],
+  ['R{"steps"}min=? [ C<=T ]', mean({ kind: "total", reward: STEPS, horizon: 4 })],
+  ["R{2}=? [ C ]", mean({ kind: "totalUntil", reward: STEPS, passage: { goal: "0 0 0" } })],
+  ['R=? [ F "done" ]', mean({ kind: "totalUntil", reward: LEVEL, passage: DONE, infiniteIfMissed: true })],
+  ["R<T [ S ]", { ...mean({ kind: "longrun", reward: LEVEL }), claim: { comparison: "<", threshold: 4 } }],
+])("%s", (text, statistic) => {
+  const model = modelOf(read(MODEL, { measures: [text] }));
+  expect(model.measures[0].name).toBe(text);
+  expect(spelledOut(model)).toEqual(statistic);
+});
+
+test.each([
+  ["P=? [ F P>0.5 [ F x=2 ] ]", "imported-unsupported: P"],
+  ["P=? [ F S>0.5 [ x=2 ] ]", "imported-unsupported: S"],
+  ["P=? [ F G x=2 ]", "imported-unsupported: G"],
+  ["P=? [ !(F x=2) ]", "imported-unsupported: F"],
+  ["P=? [ X x=2 ]", "imported-unsupported: X"],
+  ["P=? [ F x=2 {x=1} ]", "imported-unsupported: {"],
+  ["filter(max, P=? [ F x=2 ])", "imported-unsupported: filter"],
+  ["E [ F x=2 ]", "imported-unsupported: E"],
+  ["R=? [ C<=T ] / T", "imported-unsupported: / T"],
+  ["1 - P=? [ F x=2 ]", "imported-unsupported: P"],
+  ["R=? [ F<=T x=2 ]", "imported-unsupported: F"],
+  ["P=? [ F[2,1] x=2 ]", "imported-empty-range: F[2,1] x=2"],
+  ["P=? [ F<=x x=2 ]", "imported-not-constant: x"],
+  ["P=? [ F<=(-1) x=2 ]", "imported-type: (-1)"],
+  ["P>90 [ F x=2 ]", "imported-out-of-range: 90"],
+  ['P=? [ F "dome" ]', 'imported-unknown: "dome"'],
+  ['R{"levl"}=? [ S ]', 'imported-unknown: "levl"'],
+  ["R{3}=? [ S ]", "imported-out-of-range: 3"],
+  ["P=? [ F x=2", "prism-syntax: 2"],
+  ["nothing", "imported-unknown: nothing"],
+])("%s is refused", (text, mark) => {
+  const reading = read(MODEL, { measures: [text] });
+  expect(marks(reading)).toEqual([mark]);
+  expect(reading.diagnostics[0].inCall).toBe(true);
+});
+
+describe("a properties file", () => {
+  const props = `const double t; label "begun" = x>0;
+    "soon": P=? [ F<=t "begun" ]
+    "next": P=? [ X "begun" ];
+    S=? [ "done" ] R{"steps"}=? [ C<=T ]`;
+
+  test("gives all that are supported, and names the others", () => {
+    const reading = read(MODEL, { props, set: { t: "3" } });
+    expect(modelOf(reading).measures.map(({ name }) => name)).toEqual([
+      "soon",
+      'S=? [ "done" ]',
+      'R{"steps"}=? [ C<=T ]',
+    ]);
+    expect(spelledOut(reading.model)).toEqual(within({ goal: "0 1 1" }, 3));
+    expect(marks(reading)).toEqual(["imported-property-skipped: X"]);
+  });
+
+  test("needs only what is asked for", () => {
+    expect(marks(read(MODEL, { props, measures: ['S=? [ "begun" ]'] }))).toEqual([]);
+    expect(marks(read(MODEL, { props, measures: ["soon"] }))).toEqual(["imported-no-value: t"]);
+    expect(marks(read(MODEL, { props, measures: ["next"] }))).toEqual(["imported-unsupported: X"]);
+  });
+});
