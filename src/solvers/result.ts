@@ -1,3 +1,10 @@
+import { type Interval, midpoint, width } from "../numeric/interval.ts";
+import type { Bound, Measure, Statistic } from "../query/query.ts";
+import { type Accuracy, isAccurate, isAccurateProbability } from "./accuracy.ts";
+import type { Answer, Estimate, Point } from "./solver.ts";
+
+export type { Estimate, Point };
+
 /** What `solve` gives for one measure. The command prints these fields as JSON. */
 export interface Result extends Estimate {
   readonly measure: string;
@@ -23,20 +30,56 @@ export interface Result extends Estimate {
   readonly share?: unknown;
 }
 
-export interface Estimate {
-  readonly value: number;
-  readonly lower: number;
-  readonly upper: number;
-}
-
-/** P(X > x). At an atom of X two points have the same x: first P(X >= x), then P(X > x). */
-export interface Point extends Estimate {
-  readonly x: number;
-}
-
 export interface Stats {
   /** How many states had their successors generated, so far in this run. */
   readonly states: number;
   readonly seconds: number;
   readonly [count: string]: number;
+}
+
+export function isProbability({ kind }: Statistic): boolean {
+  return kind !== "moment" && kind !== "deviation" && kind !== "quantile";
+}
+
+export function resultOf(measure: Measure, answer: Answer, accuracy: Accuracy, stats: Stats): Result {
+  const { bounds, confidence, points, method, share } = answer;
+  const converged = hasConverged(measure.statistic, answer, accuracy);
+  return {
+    measure: measure.name,
+    value: answer.value ?? midpoint(bounds),
+    lower: bounds.lower,
+    upper: bounds.upper,
+    bound: confidence === undefined ? "guaranteed" : "confidence",
+    confidence,
+    converged,
+    stopped: converged ? undefined : (answer.stopped ?? "rounding allows no more digits"),
+    method,
+    isProbability: isProbability(measure.statistic),
+    dimension: measure.dimension ?? 0,
+    points,
+    verdict: measure.claim && verdictOn(measure.claim, bounds),
+    stats: { states: stats.states, ...answer.stats, seconds: stats.seconds },
+    share,
+  };
+}
+
+function hasConverged(statistic: Statistic, answer: Answer, accuracy: Accuracy): boolean {
+  const { bounds, points, stopped } = answer;
+  const isPathPass = accuracy.threshold !== undefined && ["paths", "merged"].includes(answer.method);
+  // These aim at no width: they are done when they have run to their end.
+  if (answer.confidence !== undefined || answer.share !== undefined || isPathPass) return stopped === undefined;
+  if (points) return stopped === undefined && width(bounds) <= (accuracy.epsilon ?? 10 ** -accuracy.digits);
+  return isProbability(statistic)
+    ? isAccurateProbability(accuracy, bounds)
+    : isAccurate(accuracy, bounds, answer.scale);
+}
+
+function verdictOn({ comparison, threshold }: Bound, bounds: Interval): Result["verdict"] {
+  const holdsAt = (value: number): boolean =>
+    ({ "<": value < threshold, "<=": value <= threshold, ">": value > threshold, ">=": value >= threshold })[
+      comparison
+    ];
+  const [atLower, atUpper] = [holdsAt(bounds.lower), holdsAt(bounds.upper)];
+  if (atLower !== atUpper) return "undecided";
+  return atLower ? "true" : "false";
 }

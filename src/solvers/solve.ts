@@ -1,12 +1,15 @@
 import { Budget, LimitReached, type Limits } from "../chain/budget.ts";
-import { Chain } from "../chain/chain.ts";
+import { Chain, type Start } from "../chain/chain.ts";
 import type { Generator } from "../generator/generator.ts";
-import { EVERYTHING, midpoint, PROBABILITIES } from "../numeric/interval.ts";
-import type { Measure, Statistic } from "../query/query.ts";
-import { isAccurate, isAccurateProbability } from "./accuracy.ts";
-import { compoundProbability, moment, tails } from "./dispatch.ts";
-import type { Result } from "./result.ts";
+import { EVERYTHING, PROBABILITIES } from "../numeric/interval.ts";
+import type { Measure } from "../query/query.ts";
+import { answerTo, isDivisible } from "./answer.ts";
+import { tails } from "./dispatch.ts";
+import { steadyStart } from "./longrun/steady-start.ts";
+import { checkOptions } from "./options.ts";
+import { isProbability, type Result, resultOf } from "./result.ts";
 import type { Answer, Context, Method, Progress, Shard } from "./solver.ts";
+import { shiftable } from "./statistics/shifted.ts";
 import type { Threads } from "./threads.ts";
 
 export interface SolveOptions extends Limits {
@@ -32,63 +35,78 @@ export async function solve(
   measures: readonly Measure[],
   options: SolveOptions = {},
 ): Promise<Result[]> {
-  const { method = "auto", digits = 6, epsilon, threshold, threads, shard, seed, runs } = options;
-  const budget = new Budget(options);
-  const chain = new Chain(generator, budget);
-  const accuracy = { digits, epsilon, threshold };
-  const results: Result[] = [];
-  for (const measure of measures) {
-    const began = performance.now();
-    const progress = (update: Progress): void => options.onProgress?.(measure.name, update);
-    const context: Context = {
-      chain,
-      start: chain.initial,
-      accuracy,
-      budget,
-      method,
-      threads,
-      shard,
-      seed,
-      runs,
-      progress,
-    };
-    const isProbability = !["moment", "deviation", "quantile"].includes(measure.statistic.kind);
-    const answer = await answerTo(measure.statistic, context).catch((error): Answer => {
-      if (!(error instanceof LimitReached)) throw error;
-      return { bounds: isProbability ? PROBABILITIES : EVERYTHING, method, stopped: error.message };
-    });
-    const { bounds, stopped, share } = answer;
-    const accurate = isProbability
-      ? isAccurateProbability(accuracy, bounds)
-      : isAccurate(accuracy, bounds, answer.scale);
-    results.push({
-      measure: measure.name,
-      value: midpoint(bounds),
-      ...bounds,
-      bound: "guaranteed",
-      converged: accurate || (stopped === undefined && threshold !== undefined),
-      stopped,
-      method: answer.method,
-      isProbability,
-      dimension: measure.dimension ?? 0,
-      stats: { states: chain.expandedCount, ...answer.stats, seconds: (performance.now() - began) / 1000 },
-      share,
-    });
+  checkOptions(options);
+  const run = new Run(generator, options);
+  const results = new Map<Measure, Result>();
+  for (const batch of batchesOf(measures)) {
+    for (const [index, result] of (await run.solve(batch)).entries()) results.set(batch[index], result);
   }
-  return results;
+  return measures.map((measure) => results.get(measure) as Result);
 }
 
-async function answerTo(statistic: Statistic, context: Context): Promise<Answer> {
-  switch (statistic.kind) {
-    case "probability":
-      return (await tails(statistic.quantity, statistic.comparison, [statistic.threshold], context))[0];
-    case "moment":
-      return moment(statistic.quantity, statistic.order, context);
-    case "joint":
-    case "boundedUntil":
-    case "windowUntil":
-      return compoundProbability(statistic, context);
-    default:
-      throw new Error(`no solver for ${statistic.kind}`);
+/**
+ * The points of a sweep that differ only in a measure's threshold share one pass. Measures of different names never
+ * do, so that each has the same value alone as among others.
+ */
+function batchesOf(measures: readonly Measure[]): Measure[][] {
+  const batches = new Map<string, Measure[]>();
+  for (const measure of measures) {
+    const { statistic } = measure;
+    const shape = statistic.kind === "probability" && { ...measure, statistic: { ...statistic, threshold: 0 } };
+    const key = shape ? JSON.stringify(shape) : String(batches.size);
+    const batch = batches.get(key) ?? [];
+    batch.push(measure);
+    batches.set(key, batch);
+  }
+  return [...batches.values()];
+}
+
+class Run {
+  private readonly options: SolveOptions;
+  private readonly budget: Budget;
+  private readonly chain: Chain;
+  private steady: Promise<Start> | undefined;
+
+  constructor(generator: Generator, options: SolveOptions) {
+    this.options = options;
+    this.budget = new Budget(options);
+    this.chain = new Chain(shiftable(generator), this.budget);
+  }
+
+  async solve(batch: readonly Measure[]): Promise<Result[]> {
+    const began = performance.now();
+    const context = this.contextFor(batch[0]);
+    const answers = await this.answers(batch, context).catch((error): Answer[] => {
+      if (!(error instanceof LimitReached)) throw error;
+      const bounds = isProbability(batch[0].statistic) ? PROBABILITIES : EVERYTHING;
+      return batch.map(() => ({ bounds, method: context.method, stopped: error.message }));
+    });
+    const stats = { states: this.chain.expandedCount, seconds: (performance.now() - began) / 1000 / batch.length };
+    return batch.map((measure, index) => resultOf(measure, answers[index], context.accuracy, stats));
+  }
+
+  private contextFor({ name }: Measure): Context {
+    const { method = "auto", digits = 6, epsilon, threshold, threads, shard, seed, runs, onProgress } = this.options;
+    const { chain, budget } = this;
+    const accuracy = { digits, epsilon, threshold };
+    const progress = (update: Progress): void => onProgress?.(name, update);
+    return { chain, start: chain.initial, accuracy, budget, method, threads, shard, seed, runs, progress };
+  }
+
+  private async answers(batch: readonly Measure[], given: Context): Promise<Answer[]> {
+    const [{ statistic, fromSteady }] = batch;
+    await this.budget.pause();
+    const start = fromSteady ? await (this.steady ??= steadyStart(given)) : given.start;
+    if (given.method === "simulate") {
+      const { canSimulate, simulate } = await import("./simulation/simulate.ts");
+      const answers: Answer[] = [];
+      for (const measure of batch.filter(canSimulate)) answers.push(await simulate(measure, { ...given, start }));
+      if (answers.length > 0) return answers;
+    }
+    const method = given.method === "simulate" ? "auto" : given.method;
+    const context = { ...given, start, method, shard: isDivisible(statistic) ? given.shard : undefined };
+    if (statistic.kind !== "probability") return [await answerTo(statistic, context)];
+    const thresholds = batch.map((measure) => (measure.statistic as typeof statistic).threshold);
+    return tails(statistic.quantity, statistic.comparison, thresholds, context);
   }
 }

@@ -60,6 +60,22 @@ export interface Answer {
   readonly stopped?: string;
   /** Under `shard`: plain JSON data from which, with the other shards', the whole answer is made. */
   readonly share?: unknown;
+  /** Of a curve. `bounds` are then those of its least certain point. */
+  readonly points?: readonly Point[];
+  /** Of a simulation: the level of its interval, and its estimate. */
+  readonly confidence?: number;
+  readonly value?: number;
+}
+
+export interface Estimate {
+  readonly value: number;
+  readonly lower: number;
+  readonly upper: number;
+}
+
+/** P(X > x). At an atom of X two points have the same x: first P(X >= x), then P(X > x). */
+export interface Point extends Estimate {
+  readonly x: number;
 }
 
 export type QuantityOf<Kind extends Quantity["kind"]> = Quantity & { readonly kind: Kind };

@@ -3,7 +3,6 @@ import { nearlyEqual } from "../../numeric/equality.ts";
 import { midpoint, PROBABILITIES, width } from "../../numeric/interval.ts";
 import type { Comparison, Quantity } from "../../query/query.ts";
 import { tails } from "../dispatch.ts";
-import type { Point } from "../result.ts";
 import type { Answer, Context } from "../solver.ts";
 import { finiteness, STEPS_BEFORE_FINITENESS } from "./finiteness.ts";
 import { distinct, type Landscape, landscapeOf } from "./landscape.ts";
@@ -17,12 +16,8 @@ const TAIL = 1e-4;
 const STEEP = 1 / 25;
 const FARTHEST = 1e300;
 
-export interface Curve extends Answer {
-  readonly points: readonly Point[];
-}
-
 /** P(X > x) on points that show its shape. A rough sketch picks the points; one pass then solves them all. */
-export async function curve(quantity: Quantity, context: Context): Promise<Curve> {
+export async function curve(quantity: Quantity, context: Context): Promise<Answer> {
   const epsilon = context.accuracy.epsilon ?? 10 ** -context.accuracy.digits;
   const landscape = await landscapeOf(quantity, context);
   const sketch = new Sketch(quantity, context);
@@ -46,7 +41,7 @@ export async function curve(quantity: Quantity, context: Context): Promise<Curve
   }
 }
 
-function curveOf(entries: readonly { x: number; answer: Answer }[], epsilon: number): Curve {
+function curveOf(entries: readonly { x: number; answer: Answer }[], epsilon: number): Answer {
   const [widest] = entries.map(({ answer }) => answer).sort((a, b) => width(b.bounds) - width(a.bounds));
   const { bounds = PROBABILITIES, method = "none", stats, stopped } = widest ?? {};
   const points = entries.map(({ x, answer }) => ({ x, value: midpoint(answer.bounds), ...answer.bounds }));

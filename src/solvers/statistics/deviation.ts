@@ -50,7 +50,8 @@ export async function deviation(quantity: Quantity, context: Context): Promise<A
     }
     const stopped = mean.stopped ?? square.stopped;
     if (stopped !== undefined) return { ...answer, stopped };
-    if (digits >= MOST_DIGITS) return { ...answer, stopped: "the deviation is too small beside the mean for more digits" };
+    if (digits >= MOST_DIGITS)
+      return { ...answer, stopped: "the deviation is too small beside the mean for more digits" };
     digits += 1 + Math.ceil(Math.log10(width(bounds) / allowedWidth(context.accuracy, bounds.lower)));
   }
 }

@@ -62,8 +62,13 @@ export async function landscapeOf(quantity: Quantity, context: Context): Promise
       const { reward, work } = quantity.completion;
       const { values, startValues, firstStay } = survey(reward, context);
       const fastest = Math.max(...values);
-      const atoms = work.kind === "constant" ? startValues.filter((rate) => rate > 0).map((rate) => work.amount / rate) : [];
-      return { ...unbounded, spread: (fastest > 0 && meanOf(work) / fastest) || firstStay, atoms: distinct([0, ...atoms]) };
+      const atoms =
+        work.kind === "constant" ? startValues.filter((rate) => rate > 0).map((rate) => work.amount / rate) : [];
+      return {
+        ...unbounded,
+        spread: (fastest > 0 && meanOf(work) / fastest) || firstStay,
+        atoms: distinct([0, ...atoms]),
+      };
     }
     default: {
       const rate = quantity.kind === "longrun" ? quantity.reward.rate : quantity.value;

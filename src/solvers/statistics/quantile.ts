@@ -58,7 +58,8 @@ class QuantileSearch {
     const landscape = await landscapeOf(this.quantity, this.context);
     if (landscape.least < 0 && landscape.most > 0) this.scale = landscape.spread / 2;
     await this.bracket(landscape);
-    if (width(this.bounds) === Infinity) return this.last.stopped ?? "no finite value is proved to reach the probability";
+    if (width(this.bounds) === Infinity)
+      return this.last.stopped ?? "no finite value is proved to reach the probability";
 
     let care = 1;
     while (!isAccurate(this.context.accuracy, this.bounds, this.scale)) {
@@ -70,7 +71,8 @@ class QuantileSearch {
       this.context.progress({ method: this.last.method, bounds: this.bounds });
       if (this.high.x - this.low.x <= 0.75 * span && span > 0) continue;
       if (this.last.stopped !== undefined) return this.last.stopped;
-      if (epsilon < FINEST_SHARE * this.smallSide) return "the distribution is too flat there to tell the quantile closer";
+      if (epsilon < FINEST_SHARE * this.smallSide)
+        return "the distribution is too flat there to tell the quantile closer";
       care *= 100;
     }
     return undefined;
@@ -80,8 +82,14 @@ class QuantileSearch {
     const epsilon = this.smallSide / 100;
     for (let step = 0, reach = spread; width(this.bounds) === Infinity && reach < FARTHEST; step++, reach *= 4) {
       const downwards = centre - reach < least ? least - Math.max(Math.abs(least), reach) * 1e-9 : centre - reach;
-      const points = [this.low.x === -Infinity && downwards, this.high.x === Infinity && Math.min(centre + reach, most)];
-      await this.probe(points.filter((x) => x !== false), epsilon / 2 ** Math.min(step, 20));
+      const points = [
+        this.low.x === -Infinity && downwards,
+        this.high.x === Infinity && Math.min(centre + reach, most),
+      ];
+      await this.probe(
+        points.filter((x) => x !== false),
+        epsilon / 2 ** Math.min(step, 20),
+      );
       if (this.last.stopped !== undefined) return;
       if (step !== STEPS_BEFORE_FINITENESS || this.high.x < Infinity) continue;
       const finite = await finiteness(this.quantity, { ...this.context, accuracy: { digits: 9 } });

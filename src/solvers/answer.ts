@@ -1,0 +1,30 @@
+/** Answers a statistic from the tails and moments of its quantity. */
+import type { Statistic } from "../query/query.ts";
+import { compoundProbability, moment, tails } from "./dispatch.ts";
+import type { Answer, Context } from "./solver.ts";
+import { curve } from "./statistics/curve.ts";
+import { deviation } from "./statistics/deviation.ts";
+import { quantile } from "./statistics/quantile.ts";
+
+export async function answerTo(statistic: Statistic, context: Context): Promise<Answer> {
+  switch (statistic.kind) {
+    case "probability":
+      return (await tails(statistic.quantity, statistic.comparison, [statistic.threshold], context))[0];
+    case "moment":
+      return moment(statistic.quantity, statistic.order, context);
+    case "deviation":
+      return deviation(statistic.quantity, context);
+    case "quantile":
+      return quantile(statistic.quantity, statistic.probability, context);
+    case "distribution":
+      return curve(statistic.quantity, context);
+    default:
+      return compoundProbability(statistic, context);
+  }
+}
+
+/** Whether a statistic is one path search, of which shards can each do a share. */
+export function isDivisible(statistic: Statistic): boolean {
+  const { kind } = statistic.kind === "probability" ? statistic.quantity : statistic;
+  return ["total", "average", "joint", "boundedUntil"].includes(kind);
+}
