@@ -46,7 +46,7 @@ export const MAX_JSON_NESTING = 1_000;
 /** Operations in one expression of a PRISM or JANI model, with its formulas and functions written out. */
 export const MAX_IMPORTED_OPERATIONS = 1_000_000;
 /** Operations lowered for a whole PRISM or JANI model, over all copies of modules and calls of functions. */
-export const MAX_IMPORTED_WORK = 10_000_000;
+export const MAX_IMPORTED_WORK = 5_000_000;
 /** Ways in which the modules or automata of an imported model can join in one action, where these must be listed. */
 export const MAX_JOINT_MOVES = 50_000;
 /** Steps in the search for the one state that meets an initial condition. */

@@ -160,7 +160,8 @@ function evaluated({ operator }: Operation, operands: readonly Typed[]): readonl
 function extent(term: Operation, operands: readonly Typed[]): { size: number; depth: number } {
   const copies = term.operator === "round" ? 4 : 1;
   const size = 1 + copies * operands.reduce((sum, operand) => sum + operand.size, 0);
-  const levels = term.operator === "min" || term.operator === "max" ? operands.length - 1 : 1;
+  // `min` and `max` nest once for each operand, and a conditional takes JavaScript's parser twice the stack of a sum.
+  const levels = ["min", "max", "if"].includes(term.operator) ? operands.length - 1 : 1;
   const depth = levels + operands.reduce((deepest, operand) => Math.max(deepest, operand.depth), 0);
   if (depth > MAX_IMPORTED_DEPTH) failTooDeep(term);
   if (size > MAX_IMPORTED_OPERATIONS)

@@ -4,6 +4,7 @@ import type { ReadOptions } from "../model/reader.ts";
 import type { Network } from "../network/network.ts";
 import { addNew, failUnknown, givenText, outcome, type Problems, problem } from "../network/problems.ts";
 import type { Term } from "../network/term.ts";
+import { readNativeMeasure } from "../network/vocabulary.ts";
 import type { Measure } from "../query/query.ts";
 import { type DeclaredProperty, readPropertyText } from "./properties.ts";
 import { parseGivenValue } from "./property-parser.ts";
@@ -32,7 +33,7 @@ export function chooseMeasures(
     if (property) return { ...property.read(network), name: text };
     if (PRISM_PROPERTY.test(text)) return { ...readPropertyText(span, network), name: text };
     if (!text.includes("(")) failUnknown("property", { ...span, name: text }, byName.keys());
-    return failUnknown("property", { ...span, name: text }, []);
+    return readNativeMeasure(span, network, problems);
   });
 }
 

@@ -171,9 +171,9 @@ describe("expressions, folded and at run time", () => {
     const terms = (count, term, sign) => Array.from({ length: count }, (_, i) => term(i)).join(sign);
     const model = modelOf(
       read(`ctmc module M x: [0..1]; [] ${terms(5000, (i) => `x=${5000 - i - 1}`, "|")} -> table: (x'=1); endmodule
-        formula table = ${terms(400, (i) => `x=${399 - i} ? ${i}`, ":")} : 0; rewards true: ${terms(900, () => "x", "+")}; endrewards`),
+        formula table = ${terms(490, (i) => `x=${489 - i} ? ${i}`, ":")} : 0; rewards true: ${terms(900, () => "x", "+")}; endrewards`),
     );
-    expect(explore(model).rates).toEqual({ "0 > 1": 399, "1 > 1": 398 });
+    expect(explore(model).rates).toEqual({ "0 > 1": 489, "1 > 1": 488 });
     expect(explore(model).values(model.rewards[0].reward.rate)).toEqual([0, 900]);
   });
 });

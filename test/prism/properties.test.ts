@@ -78,6 +78,28 @@ test.each([
   expect(reading.diagnostics[0].inCall).toBe(true);
 });
 
+describe("a measure of the .mrm language", () => {
+  const CLASH = `${MODEL} const unset; formula busy = x<2; label "busy" = x=1; rewards "busy" true: 7; endrewards`;
+  const total = (reward) => mean({ kind: "total", reward, horizon: 4 });
+
+  test.each([
+    ["E(total(steps, T))", total(STEPS), []],
+    ["E(total(S + done, T))", total({ rate: "0 1 3" }), []],
+    ["P(first(x == 2) <= T)", within(DONE, 4), []],
+    ["E(total(busy, T))", total({ rate: "7 7 7" }), ["imported-ambiguous-name: busy"]],
+    ["P(first(not busy) <= T)", within(DONE, 4), ["imported-ambiguous-name: busy"]],
+    ["E(total(reward_busy * label_busy, T))", total({ rate: "0 7 0" }), []],
+  ])("%s", (text, statistic, warnings) => {
+    const reading = read(CLASH, { measures: [text] });
+    expect(spelledOut(modelOf(reading))).toEqual(statistic);
+    expect(marks(reading)).toEqual(warnings);
+  });
+
+  test("names a constant that it lacks", () => {
+    expect(marks(read(CLASH, { measures: ["E(total(level, unset))"] }))).toEqual(["imported-no-value: unset"]);
+  });
+});
+
 describe("a properties file", () => {
   const props = `const double t; label "begun" = x>0;
     "soon": P=? [ F<=t "begun" ]
