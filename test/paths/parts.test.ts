@@ -1,8 +1,8 @@
 import { describe, expect, test } from "vitest";
 import { Budget } from "../../src/chain/budget.ts";
+import { Cache } from "../../src/solvers/distribution/paths/cache.ts";
 import { CAPACITY, Explorer } from "../../src/solvers/distribution/paths/explorer.ts";
 import { pathsWith } from "../../src/solvers/distribution/paths/method.ts";
-import { Rows } from "../../src/solvers/distribution/paths/rows.ts";
 import { joinPathShares } from "../../src/solvers/distribution/paths/shares.ts";
 import { boundsOf } from "../../src/solvers/distribution/prefixes/sums.ts";
 import { JOBS } from "../../src/solvers/jobs.ts";
@@ -28,21 +28,21 @@ describe("the tables", () => {
       accuracy,
     } = contextFor(explicitGenerator(randomChain(5, { states: 40, levels: 6 })));
     const terms = { problem, accuracy, pace: 1.5, threshold, startError: 0, restartable: true, capacity };
-    const explorer = new Explorer(terms, new Rows(problem, origin, start, budget), budget);
+    const explorer = new Explorer(terms, new Cache(origin, start, budget), budget);
     const { sums, size, halt } = await explorer.finish(await explorer.search([], Infinity));
     expect(halt).toBeUndefined();
     return { bounds: boundsOf(sums[0], true), size, peak: explorer.peak };
   }
 
   test("stay as small while the paths grow a thousandfold, and change no answer", async () => {
-    const capacity = { rows: 150, nodes: 100, profiles: 400 };
+    const capacity = { states: 2000, heap: 100_000, profiles: 400 };
     const [few, many, roomy] = [
       await explore(1e-4, capacity),
       await explore(1e-11, capacity),
       await explore(1e-11, CAPACITY),
     ];
     expect(many.size).toBeGreaterThan(1000 * few.size);
-    for (const table of ["rows", "nodes", "profiles"]) {
+    for (const table of ["states", "heap", "profiles"]) {
       expect(many.peak[table]).toBeLessThan(2 * capacity[table]);
       expect(roomy.peak[table]).toBeGreaterThan(many.peak[table]);
     }

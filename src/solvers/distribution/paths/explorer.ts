@@ -6,19 +6,21 @@ import { Clock } from "../prefixes/clock.ts";
 import { type Halt, haltFor, type Pass } from "../prefixes/passes.ts";
 import { roundingAllowance, Tally } from "../prefixes/tally.ts";
 import type { Problem } from "../problem.ts";
+import type { Cache } from "./cache.ts";
 import { Nodes } from "./nodes.ts";
-import type { Rows } from "./rows.ts";
+import { Rows } from "./rows.ts";
 import { type Branch, Walker } from "./walker.ts";
 
 /** The sizes at which the tables are emptied. */
 export interface Capacity {
-  /** In edges. */
-  readonly rows: number;
-  readonly nodes: number;
+  /** In bytes. */
+  readonly states: number;
+  /** The rows and nodes, in bytes. */
+  readonly heap: number;
   readonly profiles: number;
 }
 
-export const CAPACITY: Capacity = { rows: 2 ** 21, nodes: 2 ** 15, profiles: 2 ** 18 };
+export const CAPACITY: Capacity = { states: 2 ** 25, heap: 2 ** 25, profiles: 2 ** 18 };
 
 /** All that one pass depends on. Plain data. */
 export interface Terms {
@@ -34,8 +36,9 @@ export interface Terms {
 }
 
 /** Rough costs, in nanoseconds. */
-const PATH_WORK = 7;
+const PATH_WORK = 5;
 const SLOW_PATH_WORK = 250;
+const EDGE_WORK = 100;
 const EXPANSION_WORK = 6000;
 /** Between looks at the clock. */
 const SLICE_WORK = 2e6;
@@ -49,9 +52,12 @@ const FEWEST_PATHS_PER_FOLD = 2 ** 8;
 export class Explorer {
   readonly walker: Walker;
   /** The most that the tables ever held. */
-  readonly peak = { rows: 0, nodes: 0, profiles: 0 };
+  peak: Capacity = { states: 0, heap: 0, profiles: 0 };
   private readonly terms: Terms;
+  private readonly cache: Cache;
   private readonly rows: Rows;
+  /** Where the stack ends in the heap, and the tables begin. */
+  private readonly mark: number;
   private readonly budget: Budget;
   private readonly clock: Clock;
   private readonly tally: Tally;
@@ -62,19 +68,24 @@ export class Explorer {
   private mostUnfolded = 0;
   private folded = 0;
   /** What rebuilding the stack took of the tables, which emptying them cannot free. */
-  private needed: Capacity = { rows: 0, nodes: 0, profiles: 0 };
+  private needed: Capacity;
 
-  constructor(terms: Terms, rows: Rows, budget: Budget, onPause: () => void = () => {}) {
+  /** Takes over the heap of `cache` from any earlier explorer. */
+  constructor(terms: Terms, cache: Cache, budget: Budget, onPause: () => void = () => {}) {
     this.terms = terms;
-    this.rows = rows;
+    this.cache = cache;
     this.budget = budget;
     this.onPause = onPause;
     this.clock = new Clock(terms.pace, terms.problem.horizon, terms.threshold);
-    rows.prepare(this.clock);
-    this.earlierExpansions = rows.expansions;
+    this.earlierExpansions = cache.expansions;
     this.tally = new Tally(terms.problem, terms.accuracy);
-    this.nodes = new Nodes(rows.steps, this.clock.jumps, this.tally);
-    this.walker = new Walker(rows, this.nodes, this.tally, this.clock.jumps, terms.threshold);
+    this.rows = new Rows(terms.problem, cache, this.clock);
+    this.nodes = new Nodes(cache.heap, this.rows.steps, this.clock.jumps, this.tally);
+    cache.heap.release();
+    this.walker = new Walker(cache.heap, this.rows, this.nodes, this.tally, this.clock.jumps, terms.threshold);
+    this.mark = cache.heap.used;
+    this.resetTables();
+    this.needed = { ...this.load(), states: 0 };
     const harmless = Math.floor(roundingAllowance(terms.accuracy) / ROUNDOFF);
     this.pathsPerFold = Math.max(FEWEST_PATHS_PER_FOLD, Math.min(MOST_PATHS_PER_FOLD, harmless));
   }
@@ -82,23 +93,27 @@ export class Explorer {
   /** So far, in rough nanoseconds. */
   get work(): number {
     const { paths, slowPaths } = this.walker;
-    const expansions = this.rows.expansions - this.earlierExpansions;
-    return PATH_WORK * paths + SLOW_PATH_WORK * slowPaths + EXPANSION_WORK * expansions + this.tally.work;
+    const rowsWork =
+      EDGE_WORK * this.rows.edgeCount + EXPANSION_WORK * (this.cache.expansions - this.earlierExpansions);
+    return PATH_WORK * paths + SLOW_PATH_WORK * slowPaths + rowsWork + this.tally.work;
+  }
+
+  private get mustRestart(): boolean {
+    return this.terms.restartable && this.rows.tooFast > 0;
   }
 
   /** Searches all of `branch`, unless it must halt. `allowance` bounds the work of the whole pass in this thread. */
   async search(branch: Branch, allowance: number): Promise<Halt | undefined> {
-    const { walker, rows, budget } = this;
+    const { walker, budget } = this;
     try {
       walker.enter(branch);
-      while (!walker.done) {
+      while (!walker.done && !this.mustRestart) {
         if (this.work > allowance) return { kind: "allowance" };
         this.runSlice(Math.min(allowance, this.work + SLICE_WORK));
-        if (rows.tooFast > 0 && this.terms.restartable) return { kind: "faster", exit: rows.tooFast };
         if (!walker.done && this.isFull()) await this.makeRoom();
         if (budget.due()) await this.pause();
       }
-      return undefined;
+      return this.restart();
     } catch (error) {
       return haltFor(error);
     }
@@ -106,7 +121,7 @@ export class Explorer {
 
   /** Counts the paths in hand. Nothing more may be searched afterwards. */
   async finish(earlierHalt?: Halt): Promise<Pass> {
-    let halt = earlierHalt;
+    let halt = earlierHalt ?? this.restart();
     if (halt === undefined) halt = await this.settle().then(() => undefined, haltFor);
     if (halt !== undefined && halt.kind !== "faster") {
       this.fold();
@@ -119,44 +134,48 @@ export class Explorer {
     return { sums: this.tally.sums(jumps, error), size: this.walker.paths, work: this.work, halt };
   }
 
+  private restart(): Halt | undefined {
+    return this.mustRestart ? { kind: "faster", exit: this.rows.tooFast } : undefined;
+  }
+
   private runSlice(endWork: number): void {
-    const { walker, rows } = this;
-    const { restartable } = this.terms;
+    const { walker } = this;
     do {
       walker.advance(this.folded + this.pathsPerFold - walker.paths);
       if (walker.paths - this.folded >= this.pathsPerFold) this.fold();
-    } while (!walker.done && this.work < endWork && !this.isFull() && !(restartable && rows.tooFast > 0));
+    } while (!walker.done && this.work < endWork && !this.isFull() && !this.mustRestart);
   }
 
   private isFull(): boolean {
-    return this.rowsAreFull() || this.nodesAreFull();
-  }
-
-  private rowsAreFull(): boolean {
-    return this.rows.load > this.needed.rows + this.terms.capacity.rows;
-  }
-
-  private nodesAreFull(): boolean {
-    const { nodes, needed } = this;
+    const { cache, needed } = this;
     const { capacity } = this.terms;
-    return nodes.size > needed.nodes + capacity.nodes || nodes.profiles.size > needed.profiles + capacity.profiles;
+    return (
+      cache.bytes > needed.states + capacity.states ||
+      8 * cache.heap.used > needed.heap + capacity.heap ||
+      this.nodes.profiles.size > needed.profiles + capacity.profiles
+    );
   }
 
+  private load(): Capacity {
+    return { states: this.cache.bytes, heap: 8 * this.cache.heap.used, profiles: this.nodes.profiles.size };
+  }
+
+  /** States cost the most to make again, so they go only when they are what is full. */
   private async makeRoom(): Promise<void> {
-    const { rows, nodes, walker } = this;
+    const { cache, needed, walker } = this;
     const position = walker.position();
-    const [dropRows, dropNodes] = [this.rowsAreFull(), this.nodesAreFull()];
-    if (dropNodes) {
-      await this.settle();
-      nodes.clear();
-    }
-    if (dropRows) {
-      this.notePeak();
-      rows.clear();
-    }
+    await this.settle();
+    const forgetting = cache.bytes > needed.states + this.terms.capacity.states;
+    if (forgetting) cache.forget();
+    this.resetTables();
     walker.seek(position);
-    if (dropRows) this.needed = { ...this.needed, rows: rows.load };
-    if (dropNodes) this.needed = { ...this.needed, nodes: nodes.size, profiles: nodes.profiles.size };
+    this.needed = { ...this.load(), states: forgetting ? cache.bytes : needed.states };
+  }
+
+  private resetTables(): void {
+    this.cache.heap.release(this.mark);
+    this.nodes.reset();
+    this.rows.reset();
   }
 
   private fold(): void {
@@ -172,10 +191,13 @@ export class Explorer {
   }
 
   private notePeak(): void {
-    const { peak, nodes } = this;
-    peak.rows = Math.max(peak.rows, this.rows.load);
-    peak.nodes = Math.max(peak.nodes, nodes.size);
-    peak.profiles = Math.max(peak.profiles, nodes.profiles.size);
+    const { peak } = this;
+    const { states, heap, profiles } = this.load();
+    this.peak = {
+      states: Math.max(peak.states, states),
+      heap: Math.max(peak.heap, heap),
+      profiles: Math.max(peak.profiles, profiles),
+    };
   }
 
   private pause(): Promise<void> {

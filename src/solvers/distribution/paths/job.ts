@@ -1,8 +1,8 @@
 import { Chain } from "../../../chain/chain.ts";
 import type { Job } from "../../threads.ts";
 import type { Halt, Pass } from "../prefixes/passes.ts";
+import { Cache } from "./cache.ts";
 import { Explorer, type Terms } from "./explorer.ts";
-import { Rows } from "./rows.ts";
 import type { Branch } from "./walker.ts";
 
 /** Branches that threads take in turn. */
@@ -32,9 +32,9 @@ export const pathsJob: Job<{ terms: Terms; queue: Queue }, Pass & { expansions: 
   name: "paths",
   async run({ terms, queue }, { newGenerator, budget }) {
     const origin = new Chain(newGenerator(), budget);
-    const rows = new Rows(terms.problem, origin, origin.initial, budget);
-    const explorer = new Explorer(terms, rows, budget);
+    const cache = new Cache(origin, origin.initial, budget);
+    const explorer = new Explorer(terms, cache, budget);
     const pass = await explorer.finish(await drain(explorer, queue));
-    return { ...pass, expansions: rows.expansions };
+    return { ...pass, expansions: cache.expansions };
   },
 };

@@ -1,10 +1,10 @@
 import type { Context, Counts, Shard } from "../../solver.ts";
-import type { Halt, Order, Pass, Search } from "../prefixes/passes.ts";
+import type { Order, Pass, Search } from "../prefixes/passes.ts";
 import { addSums } from "../prefixes/sums.ts";
 import type { Problem } from "../problem.ts";
+import { Cache } from "./cache.ts";
 import { CAPACITY, type Capacity, Explorer, type Terms } from "./explorer.ts";
 import { drain, pathsJob } from "./job.ts";
-import { Rows } from "./rows.ts";
 import { split } from "./split.ts";
 import { surveyPace } from "./survey.ts";
 import type { Branch } from "./walker.ts";
@@ -35,7 +35,7 @@ export class PathSearch implements Search {
   private readonly problem: Problem;
   private readonly context: Context;
   private readonly tuning: Tuning;
-  private readonly rows: Rows;
+  private readonly cache: Cache;
   private explorer: Explorer | undefined;
   private pathsElsewhere = 0;
   private mostStatesElsewhere = 0;
@@ -44,13 +44,13 @@ export class PathSearch implements Search {
     this.problem = problem;
     this.context = context;
     this.tuning = tuning;
-    this.rows = new Rows(problem, context.chain, context.start, context.budget);
+    this.cache = new Cache(context.chain, context.start, context.budget);
   }
 
   /** Threads meet much the same states, so the largest count stands for them all. */
   stats(): Counts {
     return {
-      states: Math.max(this.rows.expansions, this.mostStatesElsewhere),
+      states: Math.max(this.cache.expansions, this.mostStatesElsewhere),
       paths: (this.explorer?.walker.paths ?? 0) + this.pathsElsewhere,
     };
   }
@@ -81,7 +81,7 @@ export class PathSearch implements Search {
   }
 
   private newExplorer(terms: Terms, order: Order, parts: number): Explorer {
-    const explorer: Explorer = new Explorer(terms, this.rows, this.context.budget, () =>
+    const explorer: Explorer = new Explorer(terms, this.cache, this.context.budget, () =>
       order.report(parts * explorer.work),
     );
     this.explorer = explorer;
@@ -113,7 +113,7 @@ export class PathSearch implements Search {
     const next = new Int32Array(count > 1 ? new SharedArrayBuffer(4) : new ArrayBuffer(4));
     const queue = { branches, next, allowance };
     const helpers = threads ? Array.from({ length: count - 1 }, () => threads.run(pathsJob, { terms, queue })) : [];
-    const own = drain(explorer, queue).then((halt) => explorer.finish(halt ?? this.trunkHalt(terms)));
+    const own = drain(explorer, queue).then((halt) => explorer.finish(halt));
     // A fault is passed on only once every thread has stopped.
     await Promise.allSettled([own, ...helpers]);
     const [mine, others] = [await own, await Promise.all(helpers)];
@@ -122,11 +122,6 @@ export class PathSearch implements Search {
       this.mostStatesElsewhere = Math.max(this.mostStatesElsewhere, expansions);
     }
     return others.reduce(joinPasses, mine);
-  }
-
-  /** The trunk may have met a fast state even if this thread then got no branch. */
-  private trunkHalt({ restartable }: Terms): Halt | undefined {
-    return restartable && this.rows.tooFast > 0 ? { kind: "faster", exit: this.rows.tooFast } : undefined;
   }
 }
 

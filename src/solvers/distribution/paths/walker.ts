@@ -1,18 +1,25 @@
 import type { Poisson } from "../../../numeric/poisson.ts";
 import type { Tally } from "../prefixes/tally.ts";
-import { CELLS, type Nodes, ORIGIN } from "./nodes.ts";
+import type { Heap } from "./heap.ts";
 import {
   BEST_NEXT,
-  EDGE_DOUBLES,
-  LINK,
+  CUT,
+  EDGE_SIZE,
+  EDGE_WORD,
+  FRAME_SIZE,
+  FRAME_WORD,
+  KEPT,
+  LINK_WORD,
+  LOST,
+  NODE_WORD,
+  PREFIX,
   PROBABILITY,
+  REPORT_SIZE,
   REST,
-  ROOT,
-  type Rows,
-  STEP,
-  TOO_FAST,
-  UNRESOLVED,
-} from "./rows.ts";
+  TAIL,
+} from "./layout.ts";
+import type { Nodes } from "./nodes.ts";
+import { type Rows, TOO_FAST } from "./rows.ts";
 
 /**
  * Names the extensions of one prefix by the place, in its row, of each edge on the way. That holds for every generator
@@ -21,77 +28,81 @@ import {
 export type Branch = readonly number[];
 
 /**
- * The depth-first search. Frame n of the stack chooses the state that a path is in after n jumps. A prefix is kept
- * while its probability times P(N >= n) reaches the threshold; that product is exactly what discarding it loses.
+ * The depth-first search. A prefix of n jumps is kept while its probability times P(N >= n) reaches the threshold;
+ * that product only falls along a path, and is exactly what discarding the prefix loses.
  */
 export class Walker {
   /** How many prefixes were kept. */
   paths = 0;
-  /** How many of them were counted outside the fast loop. */
+  /** How many of them were counted outside the kernel. */
   slowPaths = 0;
-  depth = -1;
-  /** The search is over once it leaves this frame. */
-  private floor = 0;
+  private readonly heap: Heap;
   private readonly rows: Rows;
   private readonly nodes: Nodes;
   private readonly tally: Tally;
-  /** For each frame: P(N >= n), and the least probability of a prefix that is kept. */
-  private readonly tails: Float64Array;
-  private readonly cuts: Float64Array;
-  /** For each frame: the edge in hand, and the node and probability of the prefix before it. */
-  private readonly edges: Int32Array;
-  private readonly parents: Int32Array;
-  private readonly prefixes: Float64Array;
+  private readonly report: number;
+  private readonly firstFrame: number;
+  private frame = 0;
+  /** The search is over once it leaves this frame. */
+  private floor = 0;
 
-  constructor(rows: Rows, nodes: Nodes, tally: Tally, jumps: Poisson, threshold: number) {
-    const frames = jumps.right + 2;
+  constructor(heap: Heap, rows: Rows, nodes: Nodes, tally: Tally, jumps: Poisson, threshold: number) {
+    this.heap = heap;
     this.rows = rows;
     this.nodes = nodes;
     this.tally = tally;
-    this.tails = Float64Array.from({ length: frames }, (_, n) => jumps.atLeast(n));
-    this.cuts = this.tails.map((tail) => threshold / tail);
-    this.edges = new Int32Array(frames);
-    this.parents = new Int32Array(frames);
-    this.prefixes = new Float64Array(frames);
+    this.report = heap.claim(REPORT_SIZE);
+    // One frame before the first lets the kernel leave that like any other. The last has a tail of 0, and keeps nothing.
+    this.firstFrame = heap.claim(FRAME_SIZE * (jumps.right + 3)) + FRAME_SIZE;
+    for (let n = 0, frame = this.firstFrame; n <= jumps.right + 1; n++, frame += FRAME_SIZE) {
+      heap.doubles[frame + TAIL] = jumps.atLeast(n);
+      heap.doubles[frame + CUT] = threshold / jumps.atLeast(n);
+    }
   }
 
   get done(): boolean {
-    return this.depth < this.floor;
+    return this.frame < this.floor;
   }
 
-  /** What discarding the prefix in hand would lose. */
+  /** What discarding all extensions of the prefix in hand would lose. */
   get weight(): number {
-    return this.prefixes[this.depth] * this.tails[this.depth];
+    return this.heap.doubles[this.frame + PREFIX] * this.heap.doubles[this.frame + TAIL];
   }
 
   enter(branch: Branch): void {
-    this.floor = branch.length;
+    this.floor = this.firstFrame + FRAME_SIZE * branch.length;
     this.seek([...branch, 0]);
   }
 
   /** Where the search is, in terms that outlast the tables. */
   position(): Branch {
-    const { edges, rows } = this;
-    const rowAt = (frame: number): number => (frame === 0 ? ROOT : rows.words[2 * edges[frame - 1] + LINK]);
-    return Array.from({ length: this.depth + 1 }, (_, frame) => (edges[frame] - rowAt(frame)) / EDGE_DOUBLES);
+    const { words } = this.heap;
+    const places: number[] = [];
+    for (let frame = this.firstFrame, row = this.rows.root; frame <= this.frame; frame += FRAME_SIZE) {
+      const edge = words[2 * frame + EDGE_WORD];
+      places.push((edge - row) / EDGE_SIZE);
+      row = words[2 * edge + LINK_WORD];
+    }
+    return places;
   }
 
   /** Rebuilds the stack, and counts nothing. */
   seek(position: Branch): void {
-    this.depth = 0;
-    this.parents[0] = ORIGIN;
-    this.prefixes[0] = 1;
-    this.edges[0] = ROOT + EDGE_DOUBLES * position[0];
-    while (this.depth + 1 < position.length) {
-      this.rows.resolve(this.edges[this.depth]);
-      this.descend();
-      this.edges[this.depth] += EDGE_DOUBLES * position[this.depth];
+    this.push(this.firstFrame, this.rows.root, this.nodes.origin, 1);
+    for (const [depth, place] of position.entries()) {
+      if (depth > 0) this.descend();
+      this.skip(place);
     }
   }
 
   /** Searches on until it is done, has kept about `quota` more prefixes, or has had to add to its tables. */
   advance(quota: number): void {
-    if (!this.race(quota)) this.step();
+    const { heap, report } = this;
+    const unhindered = heap.kernel.race(this.frame, this.floor, quota, report);
+    this.frame = heap.words[2 * report + FRAME_WORD];
+    this.paths += heap.doubles[report + KEPT];
+    this.tally.discard(heap.doubles[report + LOST]);
+    if (!unhindered) this.step();
   }
 
   /** Counts the branch's own row only, and gives the places of the edges whose prefixes go on. */
@@ -100,7 +111,7 @@ export class Walker {
     this.enter(branch);
     for (let place = 0; !this.done; place++) {
       this.step();
-      if (this.depth <= this.floor) continue;
+      if (this.frame <= this.floor) continue;
       places.push(place);
       this.ascend();
     }
@@ -109,91 +120,52 @@ export class Walker {
 
   /** Deals with the edge in hand, whatever that needs. */
   private step(): void {
-    const { rows, depth, tails, cuts, tally } = this;
-    const edge = this.edges[depth];
-    const probability = this.prefixes[depth] * rows.doubles[edge + PROBABILITY];
-    if (probability < cuts[depth]) {
-      tally.discard(this.weight * rows.doubles[edge + REST]);
+    const { heap, frame, tally } = this;
+    const edge = heap.words[2 * frame + EDGE_WORD];
+    const probability = heap.doubles[frame + PREFIX] * heap.doubles[edge + PROBABILITY];
+    if (probability < heap.doubles[frame + CUT]) {
+      tally.discard(this.weight * heap.doubles[edge + REST]);
       this.ascend();
       return;
     }
-    if (rows.words[2 * edge + STEP] === UNRESOLVED) rows.resolve(edge);
-    const step = rows.words[2 * edge + STEP];
+    const step = this.rows.resolve(edge);
     if (step === TOO_FAST) {
-      tally.discard(probability * tails[depth]);
-      this.edges[depth] += EDGE_DOUBLES;
+      tally.discard(probability * heap.doubles[frame + TAIL]);
+      this.skip(1);
       return;
     }
     this.paths++;
     this.slowPaths++;
-    this.nodes.count(this.parents[depth], step, probability);
-    if (probability * rows.doubles[edge + BEST_NEXT] >= cuts[depth + 1]) this.descend();
+    this.nodes.count(heap.words[2 * frame + NODE_WORD], step, probability);
+    if (probability * heap.doubles[edge + BEST_NEXT] >= heap.doubles[frame + FRAME_SIZE + CUT]) this.descend();
     else {
-      tally.discard(probability * tails[depth + 1]);
-      this.edges[depth] += EDGE_DOUBLES;
+      tally.discard(probability * heap.doubles[frame + FRAME_SIZE + TAIL]);
+      this.skip(1);
     }
   }
 
   private descend(): void {
-    const { doubles, words } = this.rows;
-    const from = this.depth;
-    const edge = this.edges[from];
-    this.parents[from + 1] = this.nodes.child(this.parents[from], words[2 * edge + STEP]);
-    this.prefixes[from + 1] = this.prefixes[from] * doubles[edge + PROBABILITY];
-    this.edges[from + 1] = words[2 * edge + LINK];
-    this.depth++;
+    const { heap, frame } = this;
+    const edge = heap.words[2 * frame + EDGE_WORD];
+    const step = this.rows.resolve(edge);
+    const node = this.nodes.child(heap.words[2 * frame + NODE_WORD], step);
+    const prefix = heap.doubles[frame + PREFIX] * heap.doubles[edge + PROBABILITY];
+    this.push(frame + FRAME_SIZE, heap.words[2 * edge + LINK_WORD], node, prefix);
+  }
+
+  private push(frame: number, row: number, node: number, prefix: number): void {
+    this.frame = frame;
+    this.heap.words[2 * frame + EDGE_WORD] = row;
+    this.heap.words[2 * frame + NODE_WORD] = node;
+    this.heap.doubles[frame + PREFIX] = prefix;
   }
 
   private ascend(): void {
-    if (--this.depth >= this.floor) this.edges[this.depth] += EDGE_DOUBLES;
+    this.frame -= FRAME_SIZE;
+    this.skip(1);
   }
 
-  /** `step` over and over, for as long as the tables hold all that it needs. Returns false if they do not. */
-  private race(quota: number): boolean {
-    const { edges, parents, prefixes, cuts, tails, floor } = this;
-    const { doubles, words } = this.rows;
-    const { masses, children } = this.nodes;
-    let depth = this.depth | 0;
-    let kept = 0;
-    let lost = 0;
-    let unhindered = true;
-    search: while (kept < quota) {
-      let edge = edges[depth];
-      const node = parents[depth];
-      const prefix = prefixes[depth];
-      const cut = cuts[depth];
-      const nextCut = cuts[depth + 1];
-      let leaves = 0;
-      for (; ; edge = (edge + EDGE_DOUBLES) | 0) {
-        const probability = prefix * doubles[edge + PROBABILITY];
-        if (probability < cut) break;
-        const step = words[2 * edge + STEP];
-        const goesOn = probability * doubles[edge + BEST_NEXT] >= nextCut;
-        if (step >= CELLS || (goesOn && children[node + step] === 0)) {
-          edges[depth] = edge;
-          lost += leaves * tails[depth + 1];
-          unhindered = false;
-          break search;
-        }
-        masses[node + step] += probability;
-        kept++;
-        if (goesOn) {
-          edges[depth++] = edge;
-          lost += leaves * tails[depth];
-          edges[depth] = words[2 * edge + LINK];
-          parents[depth] = children[node + step];
-          prefixes[depth] = probability;
-          continue search;
-        }
-        leaves += probability;
-      }
-      lost += leaves * tails[depth + 1] + prefix * doubles[edge + REST] * tails[depth];
-      if (--depth < floor) break;
-      edges[depth] += EDGE_DOUBLES;
-    }
-    this.depth = depth;
-    this.paths += kept;
-    this.tally.discard(lost);
-    return unhindered;
+  private skip(edges: number): void {
+    this.heap.words[2 * this.frame + EDGE_WORD] += EDGE_SIZE * edges;
   }
 }
