@@ -1,8 +1,8 @@
-// A step of the build. It runs the command on small models, and saves all that V8 compiled for them as the code cache.
+// A step of the build. It runs the command on small models, and saves all that V8 compiled for them as code caches.
 const { mkdtempSync, rmSync, writeFileSync } = require("node:fs");
 const { tmpdir } = require("node:os");
 const { join } = require("node:path");
-const { main, script } = require("../../dist/markward.cjs");
+const { load, pieces } = require("../../../dist/markward.cjs");
 
 const PRISM = `ctmc
 const double rate = 0.1;
@@ -25,8 +25,8 @@ async function warmUp(folder) {
     ["solve", "examples/multiprocessor.mrm", "--set", "size=2", "--method", "paths", "--threshold", "1e-7"],
     ["solve", prism, "--measure", 'P=? [ F<=1 "down" ]', "--measure", 'S=? [ "down" ]'],
   ];
-  for (const words of calls) await main([...words, "--time-limit", "1s"]);
-  writeFileSync(join(__dirname, "../../dist/command.cache"), script.createCachedData());
+  for (const words of calls) await load("./main.js").main([...words, "--time-limit", "1s"]);
+  for (const [filename, { script }] of pieces) writeFileSync(`${filename}.cache`, script.createCachedData());
 }
 
 const folder = mkdtempSync(join(tmpdir(), "markward-"));
