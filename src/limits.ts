@@ -73,3 +73,8 @@ export const MAX_THREADS = 1024;
 export const MAX_MEAN_JUMPS = 1_000_000;
 /** The work, in rough nanoseconds, that one process of `paths` or `merged` will set out to do: about a day. */
 export const MAX_SEARCH_WORK = 1e14;
+/** Rows of a matrix that is squared in place of those steps, and the products of long integers that squaring may take. */
+export const MAX_SQUARED_SIZE = 1024;
+export const MAX_LONG_PRODUCTS = 5e7;
+/** The order of a moment of accrued reward. Higher powers leave the range of doubles. */
+export const MAX_ACCRUED_ORDER = 64;

@@ -5,6 +5,9 @@ import { passageMoment } from "./absorption/totals.ts";
 import { accruedTails, boundedUntilProbability, jointProbability } from "./distribution/accrued.ts";
 import { longrunMoment, longrunTails } from "./longrun/longrun.ts";
 import type { Answer, Context } from "./solver.ts";
+import { momentOfAccrued } from "./transient/accrued.ts";
+import { momentAt, tailsAt } from "./transient/at.ts";
+import { tailsOfFirst, windowUntil } from "./transient/first.ts";
 
 export function tails(
   quantity: Quantity,
@@ -17,7 +20,10 @@ export function tails(
     case "average":
       return accruedTails(quantity, comparison, thresholds, context);
 
-    // at, first
+    case "at":
+      return tailsAt(quantity, comparison, thresholds, context);
+    case "first":
+      return tailsOfFirst(quantity, comparison, thresholds, context);
 
     case "atFirst":
       return atFirstTails(quantity, comparison, thresholds, context);
@@ -33,7 +39,11 @@ export function tails(
 
 export function moment(quantity: Quantity, order: number, context: Context): Promise<Answer> {
   switch (quantity.kind) {
-    // total, average, at
+    case "total":
+    case "average":
+      return momentOfAccrued(quantity, order, context);
+    case "at":
+      return momentAt(quantity, order, context);
 
     case "first":
     case "totalUntil":
@@ -60,9 +70,7 @@ export function compoundProbability(
     case "boundedUntil":
       return boundedUntilProbability(statistic, context);
 
-    // windowUntil
-
-    default:
-      throw new Error(`no solver for ${statistic.kind} by ${context.method}`);
+    case "windowUntil":
+      return windowUntil(statistic, context);
   }
 }

@@ -3,17 +3,12 @@ import { Poisson } from "../../src/numeric/poisson.ts";
 import { growRegion, unfold } from "../../src/solvers/uniformization/grow-region.ts";
 import { OUTSIDE } from "../../src/solvers/uniformization/region.ts";
 import { contextFor, explicitGenerator } from "../support/explicit.ts";
+import { endless } from "./check.ts";
 
 function grow(generator, horizon, loss, view = {}) {
   const { chain, start, budget } = contextFor(generator);
   return growRegion(unfold(chain, view), start, horizon, loss, budget);
 }
-
-const endless = (successors) => ({
-  observables: [],
-  initial: (sink) => sink.add(Int32Array.of(0), 1, 1),
-  successors: ([n], sink) => successors(n, (to, rate) => sink.add(Int32Array.of(to), 1, rate)),
-});
 
 test.each([1e-3, 1e-12, 1e-40])("an endless counter loses at most %d, and no less than it says", async (loss) => {
   const region = await grow(

@@ -1,8 +1,8 @@
-import { above } from "../../numeric/interval.ts";
 import { Poisson } from "../../numeric/poisson.ts";
 
-/** P(N <= mean - x) <= exp(-x² / 2 mean), which this many deviations below the mean is less than any double. */
+/** P(N <= mean - x) <= exp(-x² / 2 mean), which this many deviations below the mean is far less than this probability. */
 const QUIET_DEVIATIONS = 40;
+const QUIET_PROBABILITY = 1e-300;
 /** The least loss for which a pass can ask. Below it, underflow would count. */
 export const SMALLEST_LOSS = 1e-250;
 
@@ -32,7 +32,7 @@ export class Clock {
 
   /** Bounds the probability of the steps that have been given no weight, and of those after the last. */
   get omitted(): number {
-    return above((this.poisson?.beyond(this.last) ?? 0) + Number.MIN_VALUE);
+    return (this.poisson?.beyond(this.last) ?? 0) + QUIET_PROBABILITY;
   }
 
   /** P(N = step). */

@@ -19,6 +19,8 @@ const SLICE_WORK = 2 ** 19;
 const ADMISSION_WORK = 2000;
 /** The work that a pass too long to finish is given to settle in. */
 const TRIAL_WORK = 1e9;
+/** Far more than any clock, or sum over a frontier, is off by. */
+const LOSS_ERROR = 1e-4;
 const STEPS_BETWEEN_SETTLING = 64;
 
 export function isTooLong(steps: number, entries: number): boolean {
@@ -61,6 +63,8 @@ export class Sweep {
   private frontier = new Int32Array(64);
   private inflows = new Float64Array(64);
   private frontierSize = 0;
+  /** How much of the frontier has been dealt with in this step. */
+  private cursor = 0;
   private loadedRows = 0;
   private work = 0;
 
@@ -72,26 +76,30 @@ export class Sweep {
     this.budget = budget;
   }
 
-  /** Of any element of the vector, or of a sum over the steps of such elements times weights. */
+  /** The relative error of a sum over the steps of elements of the vector, times exact weights. */
+  get vectorError(): number {
+    return compound(roundings(this.iteration.roundings + this.step + 8), this.territory.start.relativeError);
+  }
+
+  /** Likewise with the clock's weights. */
   get relativeError(): number {
-    const { iteration, territory, clock } = this;
-    return compound(roundings(iteration.roundings + this.step + 4), clock.relativeError, territory.start.relativeError);
+    return compound(this.vectorError, this.clock.relativeError);
   }
 
   /** Bounds the probability of the runs that a finished sweep has not followed to the horizon. */
   get lost(): number {
-    return this.upperBound(this.escaped) + this.clock.omitted;
+    return this.upperBound(this.escaped + this.clock.omitted);
   }
 
   /** Bounds a weighted sum of dropped probability, which needs no more than a digit or two. */
   upperBound(dropped: number): number {
-    const error = compound(this.relativeError, roundings(this.territory.size + 4));
+    const error = compound(this.vectorError, LOSS_ERROR);
     return around(dropped, error, 2 * this.iteration.underflow).upper;
   }
 
   /** Returns false, having given up, if the horizon turns out to hold more than `mostSteps`. */
   async run(reader: Reader, mostSteps = Infinity, onPause?: (fraction: number) => void): Promise<boolean> {
-    const { territory, iteration, budget } = this;
+    const { territory, iteration } = this;
     let nextLook = 0;
     this.begin(1);
     while (this.clock.mean <= mostSteps) {
@@ -102,14 +110,13 @@ export class Sweep {
         continue;
       }
       if (this.loadedRows < territory.rows) this.load();
-      if (this.step % STEPS_BETWEEN_SETTLING === 0 && this.step < this.clock.quietSteps) this.settle();
+      if (this.step % STEPS_BETWEEN_SETTLING === 0 && 2 * this.step < this.clock.quietSteps) this.settle();
       if (reader.read(this) || this.isSettled || this.clock.isOver(this.step)) return true;
       iteration.step();
       this.step++;
       this.work += iteration.count + STEP_WORK;
       if (this.work > nextLook) nextLook = await this.look(onPause);
     }
-    budget.check();
     return false;
   }
 
@@ -129,9 +136,9 @@ export class Sweep {
     // At least one step is expected, so that nothing is divided by a rate near 0.
     const least = Math.min(1 / this.horizon, Number.MAX_VALUE);
     this.rate = Math.max(uniformRate(territory.fastestExit) * headroom, least);
+    if (this.rate === Infinity) throw tooLong(Infinity, territory.rows);
     this.clock = new Clock(this.rate * this.horizon, this.allowedLoss / 16);
-    this.step = this.dropped = this.escaped = this.frontierSize = this.loadedRows = 0;
-    this.cursor = 0;
+    this.step = this.dropped = this.escaped = this.frontierSize = this.cursor = this.loadedRows = 0;
     iteration.clear();
     this.load();
     const { states, probabilities } = territory.start;
@@ -159,8 +166,6 @@ export class Sweep {
     if (this.loadedRows === 0) iteration.pack();
     this.loadedRows = territory.rows;
   }
-
-  private cursor = 0;
 
   /** Empties the frontier of this step's flow. Returns false if it stopped part of the way, at `workLimit`. */
   private admitOrDrop(workLimit: number): boolean {

@@ -25,17 +25,21 @@ export class Territory {
 
   private readonly unfolding: Unfolding;
   private readonly budget: Budget;
+  private readonly sinks: number;
   private impulses: Float64Array | undefined;
   /** One more than the place of each node, and than the row of each place; 0 where there is none. */
   private placeOfNode = new Int32Array(64);
   private rowOfPlace = new Int32Array(64);
   private edges = 0;
 
-  constructor(unfolding: Unfolding, start: Start, budget: Budget) {
+  /** @param sinks nodes below this number are absorbing, and are admitted as soon as they are met */
+  constructor(unfolding: Unfolding, start: Start, budget: Budget, sinks = 0) {
+    this.sinks = sinks;
     this.unfolding = unfolding;
     this.start = start;
     this.budget = budget;
     for (const node of start.states) this.place(node);
+    this.admitSinks();
   }
 
   get isClosed(): boolean {
@@ -44,6 +48,11 @@ export class Territory {
 
   isAdmitted(place: number): boolean {
     return this.rowOfPlace[place] !== 0;
+  }
+
+  /** The place of a node, or -1 if it has not been met. */
+  find(node: number): number {
+    return node < this.placeOfNode.length ? this.placeOfNode[node] - 1 : -1;
   }
 
   /** The place of a node, which joins the frontier if it is new. */
@@ -73,6 +82,7 @@ export class Territory {
     this.rowPlaces[row] = place;
     this.rowStart[row + 1] = this.edges;
     this.rowOfPlace[place] = ++this.rows;
+    this.admitSinks();
   }
 
   /** Admits places in the order in which they were met, until there are this many rows or no frontier. */
@@ -105,6 +115,13 @@ export class Territory {
       fastestExit: this.fastestExit,
       lost: this.isClosed ? 0 : lost,
     };
+  }
+
+  private admitSinks(): void {
+    for (let node = 0; node < this.sinks; node++) {
+      const place = this.find(node);
+      if (place >= 0 && !this.isAdmitted(place)) this.admit(place);
+    }
   }
 
   private readonly addEdge = (target: number, rate: number, impulse: number): void => {

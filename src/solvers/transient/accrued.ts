@@ -1,0 +1,163 @@
+/** Moments of the reward accrued within a horizon. */
+import { LimitReached } from "../../chain/budget.ts";
+import type { Chain } from "../../chain/chain.ts";
+import { MAX_ACCRUED_ORDER } from "../../limits.ts";
+import {
+  above,
+  add,
+  compound,
+  divide,
+  exactly,
+  hull,
+  type Interval,
+  multiply,
+  power,
+  roundings,
+  subtract,
+} from "../../numeric/interval.ts";
+import { Sum } from "../../numeric/sum.ts";
+import type { Accrued, Reward } from "../../query/query.ts";
+import type { MomentSolver } from "../solver.ts";
+import { SURVEYOR, unfold } from "../uniformization/grow-region.ts";
+import { uniformRate } from "../uniformization/rate.ts";
+import type { Region } from "../uniformization/region.ts";
+import { type Sweep, tooLong } from "../uniformization/sweep.ts";
+import { momentAt, tightenMoment } from "./at.ts";
+import { accumulated, Course, type Plan } from "./course.ts";
+import { accruedOnRareRuns, gainRange } from "./remainder.ts";
+import { expectationIn, type Integrand, nonNegative, SQUARING, UNIFORMIZATION } from "./snapshot.ts";
+import { type Moments, stepMoments } from "./step-moments.ts";
+import { type MomentSystem, momentSystem } from "./system.ts";
+import type { Estimate } from "./tighten.ts";
+
+export const momentOfAccrued: MomentSolver<Accrued> = async (quantity, order, context) => {
+  const { kind, reward, horizon } = quantity;
+  const { chain, start } = context;
+  if (horizon === 0 && kind === "total") return { bounds: exactly(0), method: UNIFORMIZATION };
+  if (horizon === 0) return momentAt({ kind: "at", value: reward.rate, time: 0 }, order, context);
+  if (order > MAX_ACCRUED_ORDER)
+    throw new LimitReached(`moments of accrued reward go up to order ${MAX_ACCRUED_ORDER}`);
+  const course = new Course(unfold(chain, { reward }), start, context);
+  const accrual = new Accrual(course, quantity, order);
+  return tightenMoment(course, gainRange(chain.generator, reward), context, (loss) =>
+    course.follow(order === 1 ? accrual.meanPlan(loss) : accrual.momentPlan(loss)),
+  );
+};
+
+class Accrual {
+  private readonly course: Course;
+  private readonly quantity: Accrued;
+  private readonly order: number;
+
+  constructor(course: Course, quantity: Accrued, order: number) {
+    this.course = course;
+    this.quantity = quantity;
+    this.order = order;
+  }
+
+  /** One sweep finds the region, and a second pass the moments on it. */
+  momentPlan(loss: number): Plan<Estimate> {
+    const { course, quantity, order } = this;
+    const { horizon, reward } = quantity;
+    const signs = gainRange(course.context.chain.generator, reward).lower < 0 ? 2 : 1;
+    return {
+      horizon,
+      loss,
+      copies: 1 + signs * order,
+      reader: SURVEYOR,
+      afterSweep: async (sweep) => {
+        const region = course.territory.region(sweep.lost);
+        const system = this.system(region);
+        const moments = await stepMoments(system, this.rateOf(region), horizon, loss, course.context);
+        const relativeError = compound(moments.relativeError, course.territory.start.relativeError);
+        return this.estimate(system, { ...moments, relativeError }, region.lost, UNIFORMIZATION);
+      },
+      bySquaring: async (region) => {
+        const system = this.system(region);
+        const { outside, squarings, ...known } = await course.square(system, { from: 0, to: horizon }, loss);
+        return [this.estimate(system, { ...known, stats: { squarings } }, outside, SQUARING), outside];
+      },
+    };
+  }
+
+  /** The mean needs only the share of the horizon spent in each state, which the sweep itself gives. */
+  meanPlan(loss: number): Plan<Estimate> {
+    const { kind, reward, horizon } = this.quantity;
+    const read = ({ step, clock, iteration, isSettled }: Sweep): undefined => {
+      iteration.accumulate(isSettled ? 1 - step / clock.mean : clock.atLeast(step + 1) / clock.mean);
+    };
+    const afterSweep = (sweep: Sweep): Estimate => {
+      // Each step's weight lacks what the clock omits.
+      const lost = above(sweep.lost + (sweep.clock.omitted * (sweep.step + 2)) / sweep.clock.mean);
+      const average = expectationIn({ ...accumulated(sweep), lost }, gainRate(this.course.context.chain, reward));
+      return scaled(average, exactly(kind === "total" ? horizon : 1), 1);
+    };
+    return { ...this.momentPlan(loss), reader: { read }, afterSweep };
+  }
+
+  private rateOf(region: Region): number {
+    return Math.max(uniformRate(region.fastestExit), 1 / this.quantity.horizon);
+  }
+
+  private system(region: Region): MomentSystem {
+    const { reward, horizon } = this.quantity;
+    const rewards = Float64Array.from(region.nodes, (state) => this.course.context.chain.observe(reward.rate, state));
+    const mean = this.rateOf(region) * horizon;
+    const system = momentSystem(region, rewards, this.order, horizon, mean);
+    if (!(system.unit < Infinity)) throw tooLong(mean, region.size);
+    return system;
+  }
+
+  private estimate(system: MomentSystem, moments: Moments, lost: number, method: string): Estimate {
+    const { kind, reward, horizon } = this.quantity;
+    const { size } = system.region;
+    const error = compound(moments.relativeError, roundings(system.roundings), Sum.ERROR);
+    const total = (copy: number | undefined, absoluteError: number): Interval => {
+      if (copy === undefined || !system.earns) return exactly(0);
+      const sum = new Sum();
+      for (const mass of moments.masses.subarray(copy * size, (copy + 1) * size)) sum.add(mass);
+      return nonNegative(sum.value, error, absoluteError);
+    };
+    const [followed, bounds] = [0, moments.absoluteError].map((absoluteError) =>
+      subtract(total(system.positive, absoluteError), total(system.negative, absoluteError)),
+    );
+    const sizes = add(total(system.positive, moments.absoluteError), total(system.negative, moments.absoluteError));
+    const scale = system.negative === undefined ? undefined : sizes.lower;
+    const inUnits = { bounds, followed, scale, lost: lost + moments.absoluteError, method, stats: moments.stats };
+    const per = exactly(kind === "total" ? 1 : horizon);
+    const inside = scaled(inUnits, divide(exactly(system.unit), per), this.order);
+    if (lost === 0) return inside;
+    const rare = accruedOnRareRuns(this.course.context.chain.generator, reward, horizon, this.order, lost);
+    const outside = multiply(power(divide(rare, per), this.order), exactly(2 * lost));
+    return { ...inside, bounds: add(inside.bounds, hull(outside, exactly(0))) };
+  }
+}
+
+/** Times factor^order, one factor at a time, since the power alone may overflow. */
+function scaled(estimate: Estimate, factor: Interval, order: number): Estimate {
+  const grow = (interval: Interval): Interval => {
+    let result = interval;
+    for (let done = 0; done < order; done++) result = multiply(result, factor);
+    return { lower: Math.min(result.lower, Number.MAX_VALUE), upper: Math.max(result.upper, -Number.MAX_VALUE) };
+  };
+  const scale = estimate.scale && grow(exactly(estimate.scale)).lower;
+  return { ...estimate, bounds: grow(estimate.bounds), followed: grow(estimate.followed), scale };
+}
+
+/** The rate at which a state earns on average, impulses included. */
+function gainRate(chain: Chain, reward: Reward): Integrand {
+  return {
+    range: gainRange(chain.generator, reward),
+    evaluate(state, parts): number {
+      const earn = (amount: number): void => {
+        parts[amount < 0 ? 1 : 0] += Math.abs(amount);
+      };
+      parts[0] = parts[1] = 0;
+      earn(chain.observe(reward.rate, state));
+      if (!reward.impulses?.length) return 0;
+      const [from, to] = [chain.rowStart[state], chain.rowEnd[state]];
+      for (let edge = from; edge < to; edge++) earn(chain.rates[edge] * chain.impulse(reward, edge));
+      return to - from + 1;
+    },
+  };
+}

@@ -1,0 +1,131 @@
+import type { Start } from "../../chain/chain.ts";
+import { MAX_SQUARED_SIZE } from "../../limits.ts";
+import { around, compound, ROUNDOFF } from "../../numeric/interval.ts";
+import type { Context } from "../solver.ts";
+import type { Region, Unfolding } from "../uniformization/region.ts";
+import { type Reader, Sweep } from "../uniformization/sweep.ts";
+import { Territory } from "../uniformization/territory.ts";
+import { atStart, type Snapshot, type Span, SQUARING, UNIFORMIZATION } from "./snapshot.ts";
+import { type Squared, square } from "./squaring/square.ts";
+import { plainSystem, type System } from "./system.ts";
+
+/** Two ways to one result. */
+export interface Plan<Result> {
+  readonly horizon: number;
+  readonly loss: number;
+  readonly reader: Reader;
+  afterSweep(sweep: Sweep): Result | Promise<Result>;
+  /** The result, and the probability that left the region. */
+  bySquaring(region: Region): Promise<[Result, number]>;
+  /** The copies of the region in a squared matrix, and how many such matrices there are. */
+  readonly copies?: number;
+  readonly matrices?: number;
+}
+
+/** Fewer steps than this take no longer than setting up to square. */
+const FEW_STEPS = 2e4;
+/** About how much a step adds to the relative width. */
+const WIDTH_PER_STEP = 40 * ROUNDOFF;
+/** A matrix this small is squared in a moment, which is worth it for digits that steps cannot give. */
+const QUICKLY_SQUARED = 256;
+const FIRST_SQUARED_REGION = 32;
+
+/** An unfolding, followed through time from a start. Its passes share the territory that they explore. */
+export class Course {
+  readonly territory: Territory;
+  readonly context: Context;
+  private readonly tolerance: number;
+
+  /** @param sinks nodes below this number are absorbing */
+  constructor(unfolding: Unfolding, start: Start, context: Context, sinks = 0) {
+    this.territory = new Territory(unfolding, start, context.budget, sinks);
+    this.context = context;
+    this.tolerance = context.accuracy.epsilon ?? 10 ** -context.accuracy.digits;
+  }
+
+  /** The distribution at a time. */
+  async at(time: number, loss: number): Promise<Snapshot> {
+    if (time === 0) return atStart(this.territory.start);
+    const read = ({ step, clock, iteration, isSettled }: Sweep): undefined => {
+      if (isSettled || clock.weight(step) > 0) iteration.accumulate(isSettled ? 1 : clock.weight(step));
+    };
+    return this.follow({
+      horizon: time,
+      loss,
+      reader: { read },
+      afterSweep: accumulated,
+      bySquaring: async (region) => {
+        const snapshot = await this.squaredSnapshot(region, { from: 0, to: time }, loss);
+        return [snapshot, snapshot.lost];
+      },
+    });
+  }
+
+  /** Takes steps, unless they turn out so many that squaring a small region is faster or keeps more digits. */
+  async follow<Result>(plan: Plan<Result>): Promise<Result> {
+    const { budget, progress } = this.context;
+    const sweep = new Sweep(this.territory, plan.horizon, plan.loss, budget);
+    const onPause = (fraction: number): void => progress({ method: UNIFORMIZATION, fraction });
+    if (!(await sweep.run(plan.reader, Math.min(FEW_STEPS, this.accurateSteps), onPause))) {
+      const squared = await this.trySquaring(plan);
+      if (squared !== undefined) return squared;
+      await sweep.run(plan.reader, Infinity, onPause);
+    }
+    return plan.afterSweep(sweep);
+  }
+
+  /** Counts the start's error in, and makes `outside` an upper bound. */
+  async square(system: System, span: Span, loss: number): Promise<Squared> {
+    const squared = await square(system, span, loss, Math.max(ROUNDOFF, this.tolerance / 100), this.context.budget);
+    const relativeError = compound(squared.relativeError, this.territory.start.relativeError);
+    const outside = around(squared.outside, relativeError, squared.absoluteError).upper;
+    return { ...squared, relativeError, outside: this.territory.isClosed ? 0 : outside };
+  }
+
+  async squaredSnapshot(region: Region, span: Span, loss: number): Promise<Snapshot> {
+    const { outside, squarings, ...known } = await this.square(plainSystem(region), span, loss);
+    const isComplete = this.territory.isClosed;
+    return { ...known, nodes: region.nodes, lost: outside, isComplete, method: SQUARING, stats: { squarings } };
+  }
+
+  private get accurateSteps(): number {
+    return this.tolerance / (2 * WIDTH_PER_STEP);
+  }
+
+  /** Doubles the region, breadth first, until it loses little enough or is too large. */
+  private async trySquaring<Result>(plan: Plan<Result>): Promise<Result | undefined> {
+    const { territory } = this;
+    const { copies = 1, matrices = 1 } = plan;
+    const mostRows = (): number => {
+      const steps = Math.min(1e100, Math.max(2, territory.fastestExit * plan.horizon));
+      const breakEven = Math.sqrt(steps / (matrices * Math.log2(steps)));
+      const size = Math.max(breakEven, steps > this.accurateSteps ? QUICKLY_SQUARED : 0);
+      return Math.floor(Math.min(size, MAX_SQUARED_SIZE) / copies);
+    };
+    const { states } = territory.start;
+    if (states.length > mostRows()) return undefined;
+    for (const node of states) if (!territory.isAdmitted(territory.place(node))) territory.admit(territory.place(node));
+    for (let rows = Math.max(territory.rows, FIRST_SQUARED_REGION); territory.rows <= mostRows(); rows *= 2) {
+      await territory.admitUpTo(Math.min(rows, mostRows()));
+      const [result, outside] = await plan.bySquaring(territory.region(1));
+      if (outside <= plan.loss) return result;
+      if (territory.rows >= mostRows()) break;
+    }
+    return undefined;
+  }
+}
+
+/** The sums of a finished sweep, as a distribution. */
+export function accumulated(sweep: Sweep): Snapshot {
+  const { territory, iteration, relativeError, lost, step } = sweep;
+  return {
+    nodes: territory.nodes.subarray(0, territory.size),
+    masses: iteration.sums,
+    relativeError,
+    absoluteError: 0,
+    lost,
+    isComplete: territory.isClosed,
+    method: UNIFORMIZATION,
+    stats: { steps: step },
+  };
+}

@@ -1,0 +1,147 @@
+/** A chain that stops where a passage is decided. All states in which it has ended one way are one node. */
+import type { Chain, Start } from "../../chain/chain.ts";
+import { compound, roundings } from "../../numeric/interval.ts";
+import { Sum } from "../../numeric/sum.ts";
+import type { Passage } from "../../query/query.ts";
+import type { Context } from "../solver.ts";
+import { Clock } from "../uniformization/clock.ts";
+import type { Unfolding } from "../uniformization/region.ts";
+import type { Reader, Sweep } from "../uniformization/sweep.ts";
+import { accumulated, Course } from "./course.ts";
+import { atStart, type Snapshot, type Span } from "./snapshot.ts";
+
+export const REACHED = 0;
+export const FAILED = 1;
+/** The node of any other state is the state plus this. */
+export const SINKS = 2;
+
+/** Without a goal, only `safe` can end the passage. */
+export function passageCourse({ goal, safe }: Partial<Passage>, start: Start, context: Context): Course {
+  const { chain } = context;
+  const nodeOf = (state: number): number => {
+    if (goal !== undefined && chain.holds(goal, state)) return REACHED;
+    return safe === undefined || chain.holds(safe, state) ? state + SINKS : FAILED;
+  };
+  return new Course(stopping(chain, nodeOf), renamed(start, nodeOf), context, SINKS);
+}
+
+/** The start in terms of nodes, before any has ended. */
+export function asNodes(start: Start): Start {
+  return { ...start, states: start.states.map((state) => state + SINKS) };
+}
+
+function stopping(chain: Chain, nodeOf: (state: number) => number): Unfolding {
+  return {
+    row(node, edge): void {
+      if (node < SINKS) return;
+      const state = node - SINKS;
+      chain.expand(state);
+      for (let at = chain.rowStart[state]; at < chain.rowEnd[state]; at++) {
+        if (chain.targets[at] !== state) edge(nodeOf(chain.targets[at]), chain.rates[at], 0);
+      }
+    },
+  };
+}
+
+function renamed({ states, probabilities, relativeError }: Start, nodeOf: (state: number) => number): Start {
+  const sinks = [new Sum(), new Sum()];
+  const [nodes, masses] = [new Int32Array(states.length), new Float64Array(states.length)];
+  let count = 0;
+  const keep = (node: number, mass: number): void => {
+    nodes[count] = node;
+    masses[count++] = mass;
+  };
+  states.forEach((old, i) => {
+    const node = old < SINKS ? old : nodeOf(old - SINKS);
+    if (node < SINKS) sinks[node].add(probabilities[i]);
+    else keep(node, probabilities[i]);
+  });
+  for (const [node, sum] of sinks.entries()) if (sum.count > 0) keep(node, sum.value);
+  return {
+    states: nodes.subarray(0, count),
+    probabilities: masses.subarray(0, count),
+    relativeError: compound(relativeError, Sum.ERROR),
+  };
+}
+
+/** For each span, how likely the passage is to be `REACHED` in that time, and to be at any other node. */
+export async function reachedWithin(course: Course, spans: readonly Span[], loss: number): Promise<Snapshot[]> {
+  const durations = spans.map(({ from, to }) => to - from);
+  const horizon = durations.reduce((a, b) => Math.max(a, b), 0);
+  const initially = atStart(course.territory.start);
+  if (horizon === 0) return spans.map(() => initially);
+  const tally = new Tally(durations, loss);
+  return course.follow({
+    horizon,
+    loss,
+    matrices: spans.length,
+    reader: tally,
+    afterSweep: (sweep) => durations.map((duration, i) => (duration === 0 ? initially : tally.snapshot(sweep, i))),
+    async bySquaring(region): Promise<[Snapshot[], number]> {
+      const snapshots: Snapshot[] = [];
+      for (const span of spans) {
+        snapshots.push(span.from === span.to ? initially : await course.squaredSnapshot(region, span, loss));
+      }
+      return [snapshots, snapshots.reduce((most, { lost }) => Math.max(most, lost), 0)];
+    },
+  });
+}
+
+/** Weighs what has reached the goal, what has not and what was dropped, by a clock for each duration. */
+class Tally implements Reader {
+  private readonly durations: readonly number[];
+  private readonly loss: number;
+  private counts: { clock: Clock; reached: number; rest: number; dropped: number }[] = [];
+
+  constructor(durations: readonly number[], loss: number) {
+    this.durations = durations;
+    this.loss = loss;
+  }
+
+  read({ step, rate, iteration, territory, dropped, isSettled }: Sweep): undefined {
+    if (step === 0) {
+      const clocks = this.durations.map((duration) => new Clock(rate * duration, this.loss / 16));
+      this.counts = clocks.map((clock) => ({ clock, reached: 0, rest: 0, dropped: 0 }));
+    }
+    const goal = territory.find(REACHED);
+    let rest: number | undefined;
+    for (const count of this.counts) {
+      const weight = isSettled ? count.clock.atLeast(step) : count.clock.weight(step);
+      if (weight === 0) continue;
+      rest ??= sumWithout(iteration.vector, iteration.size, goal);
+      count.reached += goal < 0 ? 0 : weight * iteration.vector[goal];
+      count.rest += weight * rest;
+      count.dropped += weight * dropped;
+    }
+  }
+
+  /** `FAILED` stands for all nodes but the goal. */
+  snapshot(sweep: Sweep, index: number): Snapshot {
+    const { clock, reached, rest, dropped } = this.counts[index];
+    const { territory, step, isSettled } = sweep;
+    const isMet = territory.find(REACHED) >= 0;
+    const [from, to] = [isMet ? 0 : 1, isMet && territory.size === 1 ? 1 : 2];
+    const unread = isSettled ? 0 : clock.atLeast(step + 1);
+    return {
+      ...accumulated(sweep),
+      nodes: Int32Array.of(REACHED, FAILED).subarray(from, to),
+      masses: Float64Array.of(reached, rest).subarray(from, to),
+      relativeError: compound(sweep.vectorError, clock.relativeError, BLOCK_ERROR, Sum.ERROR),
+      lost: sweep.upperBound(dropped + unread + clock.omitted),
+    };
+  }
+}
+
+/** Plain sums of short blocks are faster, and nearly as exact. */
+const BLOCK = 32;
+const BLOCK_ERROR = roundings(BLOCK);
+
+function sumWithout(vector: Float64Array, size: number, skipped: number): number {
+  const sum = new Sum();
+  for (let from = 0; from < size; from += BLOCK) {
+    let block = 0;
+    for (let i = from, to = Math.min(size, from + BLOCK); i < to; i++) if (i !== skipped) block += vector[i];
+    sum.add(block);
+  }
+  return sum.value;
+}
