@@ -4,6 +4,8 @@
 export const MAX_MRM_CHARACTERS = 2_000_000;
 export const MAX_IMPORT_DEPTH = 50;
 export const MAX_IMPORTED_FILES = 1_000;
+/** Characters in a name in a .mrm file. */
+export const MAX_NAME_LENGTH = 1_000;
 /** Brackets, blocks and prefix operators within each other in a .mrm file. */
 export const MAX_NESTING = 64;
 /** Levels of expression that are open at once while declarations wait for later ones. */

@@ -11,7 +11,7 @@ export class Reporter {
   /** Whether the text was given in the call, and is no part of the model. */
   readonly inCall: boolean;
   private readonly found = new Map<string, Diagnostic>();
-  private errors = 0;
+  private readonly faultOffsets = new Set<number>();
 
   constructor(source: Source, inCall = false) {
     this.source = source;
@@ -24,15 +24,24 @@ export class Reporter {
     return [...this.found.values()].sort((a, b) => at(a).line - at(b).line || at(a).column - at(b).column);
   }
 
+  /** Once it is, there is no point in searching for a mend. */
+  get isFull(): boolean {
+    return this.faultOffsets.size >= MAX_DIAGNOSTICS;
+  }
+
+  hasFaultAt({ start }: Span): boolean {
+    return this.faultOffsets.has(start);
+  }
+
   report<C extends Code>(code: C, span: Span, ...details: Details<C>): void {
     this.reportWithNote(undefined, code, span, ...details);
   }
 
   reportWithNote<C extends Code>(note: string | undefined, code: C, span: Span, ...details: Details<C>): void {
     const key = `${code} ${span.start}`;
-    if (this.found.has(key) || this.errors >= MAX_DIAGNOSTICS) return;
+    if (this.found.has(key) || this.isFull) return;
     const found = diagnostic(code, this.locate(span), ...details);
-    if (found.severity === "error") this.errors++;
+    if (found.severity === "error") this.faultOffsets.add(span.start);
     this.found.set(key, { ...found, ...(note && { notes: [note] }), ...(this.inCall && { inCall: true }) });
   }
 

@@ -39,6 +39,8 @@ export interface Environment {
   readonly binders: number;
   /** Set under a condition that is constant and false, where a wrong value does no harm. */
   readonly unreachable?: boolean;
+  /** Set in an imported component that is never used. It may count on the rewards and the unit of another model. */
+  readonly idle?: boolean;
   /** Says which use of a component is meant, where its arguments may be the cause of an error. */
   readonly note?: string;
 }
@@ -127,6 +129,11 @@ export function reportHere<C extends Code>(env: Environment, code: C, span: Span
 /** Reports a constant that is out of bounds, unless it can never be used. */
 export function reportValue<C extends Code>(env: Environment, code: C, span: Span, ...details: Details<C>): void {
   if (!env.unreachable) reportHere(env, code, span, ...details);
+}
+
+/** Whether to say that a name is not declared, which takes a search for the one that was meant. */
+export function isMissing({ run, reporter }: Environment, name: Word): boolean {
+  return !run.isDoubtful(name.text) && !reporter.isFull && !reporter.hasFaultAt(name);
 }
 
 export function unreachableIf(never: boolean, environment: Environment): Environment {

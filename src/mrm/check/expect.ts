@@ -45,7 +45,7 @@ export function asQuantity(environment: Environment, found: Operand, dimension: 
     const factor = decimal(unit.milliseconds).div(run.unit.milliseconds).pow(dimension);
     return product("*", value, constantValue("number", factor, dimension));
   }
-  if (run.isDoubtful("unit")) return UNKNOWN;
+  if (environment.idle || run.isDoubtful("unit")) return UNKNOWN;
   const code = unit === "mixed" ? "mixed-units" : "bare-number";
   reportHere(environment, code, found.span, reporter.quote(found.span), what, dimension);
   return UNKNOWN;

@@ -103,6 +103,10 @@ function join(environment: Environment, terms: readonly Term[]): Operand {
 }
 
 function conditional(environment: Environment, expr: OfKind<Expr, "conditional">): Value {
+  if (expr.arms.length > MAX_EXPRESSION_DEPTH) {
+    report(environment, "past-limit", expr, "conditions that each wait for the last", MAX_EXPRESSION_DEPTH);
+    return UNKNOWN;
+  }
   const arms = expr.arms.map(({ head, body }) => ({
     condition: asCondition(environment, operand(environment, head)),
     yes: operand(environment, body),

@@ -47,7 +47,8 @@ export class Globals {
     const [system, ...others] = ofKind(main.tree.declarations, "system");
     this.system = system && this.declareComponent(system, main);
     for (const other of others) main.reporter.report("second-system", other.name);
-    if (!system && !run.isDoubtful("system")) main.reporter.report("no-system", { start: 0, end: 0 });
+    if (!system && !files.incomplete && files.doubtfulNames.size === 0)
+      main.reporter.report("no-system", { start: 0, end: 0 });
   }
 
   /** Sees the params, lets and enum values of a file and of its imports, and the units. */

@@ -3,7 +3,7 @@ import { didYouMean } from "../../diagnostics/suggest.ts";
 import { MAX_PART_DEPTH, MAX_PLACES } from "../../limits.ts";
 import type { ComponentDeclaration, Member, OfKind } from "../syntax/tree.ts";
 import { hasArity } from "./calls.ts";
-import { type Environment, report } from "./environment.ts";
+import { type Environment, isMissing, report } from "./environment.ts";
 import type { Declared, Globals } from "./globals.ts";
 
 export type PartDeclaration = OfKind<Member, "part">;
@@ -51,7 +51,7 @@ export class PartTree {
       run.symbols.refer(env.reporter.source, name, component.symbol);
       return component;
     }
-    if (run.isDoubtful(name.text)) return undefined;
+    if (!isMissing(env, name)) return undefined;
     const hint = component
       ? `import ${component.file.reporter.source.path}, which declares it`
       : name.text === system?.symbol.name.text

@@ -3,7 +3,15 @@ import { didYouMean } from "../../diagnostics/suggest.ts";
 import type { Expression, Instance } from "../../model/expression.ts";
 import { STATUS_NAMES } from "../syntax/tokens.ts";
 import type { Word } from "../syntax/tree.ts";
-import { type Binding, type Environment, type Names, type PartBinding, type Place, report } from "./environment.ts";
+import {
+  type Binding,
+  type Environment,
+  isMissing,
+  type Names,
+  type PartBinding,
+  type Place,
+  report,
+} from "./environment.ts";
 import { UNKNOWN, type Value } from "./value.ts";
 
 /** The members of a part, perhaps reached through other parts that have several members. */
@@ -18,7 +26,7 @@ export function resolve(env: Environment, name: Word, names: Names = env.names, 
   const binding = names.lookup(name.text);
   env.run.symbols.refer(env.reporter.source, name, binding?.symbol);
   if (binding?.kind === "part" && binding.place) env.reads.parts.add(binding.place);
-  if (binding || env.run.isDoubtful(name.text)) return binding;
+  if (binding || !isMissing(env, name)) return binding;
   const hint = didYouMean(name.text, names.known());
   if (place) report(env, "unknown-member", name, place.componentName, name.text, hint);
   else if (STATUS_NAMES.some((status) => status === name.text)) report(env, "no-status-here", name, name.text);

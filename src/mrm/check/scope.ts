@@ -72,7 +72,8 @@ export class Scope implements Place {
     this.parts = ofKind(members, "part");
     const file = globals.environment(component.file);
     const note = owner && part && formals.length > 0 ? owner.describeUse(part) : undefined;
-    this.base = { ...file, names: layered(this.ownNames(this.self, true), file.names), note };
+    const idle = owner ? owner.base.idle : component.file !== globals.files.main;
+    this.base = { ...file, names: layered(this.ownNames(this.self, true), file.names), note, idle };
     for (const [index, formal] of formals.entries()) this.declareFormal(formal, part?.args[index]);
     for (const member of members) {
       if (member.kind === "var") this.declareVariable(member);
@@ -143,9 +144,10 @@ export class Scope implements Place {
     const status = STATUS_NAMES.find((known) => known === name);
     if (!status) return undefined;
     const code: Expression = { kind: "status", instance, status: status === "down" ? "up" : status };
-    const read = ({ reads }: Environment): Value => {
+    const read = ({ reads, run }: Environment): Value => {
+      if (run.isDoubtful(status)) return UNKNOWN;
       if (status === "spare") reads.fromOutside ??= status;
-      reads.tested.add(this);
+      else reads.tested.add(this);
       return stateValue("boolean", status === "down" ? unary("not", code) : code);
     };
     return { kind: "value", read };

@@ -17,8 +17,6 @@ import { type BlockContext, lowerBlock } from "./statement.ts";
 export interface Lowering {
   readonly rewards: Rewards;
   readonly fates: Fates;
-  /** Whether this is an imported component that is never used. */
-  readonly foreign: boolean;
 }
 
 export function lowerComponent(scope: Scope, lowering: Lowering): Component {

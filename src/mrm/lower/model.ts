@@ -23,13 +23,12 @@ export function lowerModel(globals: Globals, asked: readonly string[] | undefine
   const { main } = globals.files;
   const params = globals.checkConstants();
   const tree = new PartTree(globals);
-  const lowering = { rewards: new Rewards(globals), fates: new Fates(), foreign: false };
+  const lowering = { rewards: new Rewards(globals), fates: new Fates() };
   const { rewards, fates } = lowering;
   const scope = globals.system && new Scope(globals, tree, globals.system);
   const system = scope && lowerComponent(scope, lowering);
   for (const component of globals.components.entries()) {
-    if (tree.placed.has(component)) continue;
-    lowerComponent(new Scope(globals, tree, component), { ...lowering, foreign: component.file !== main });
+    if (!tree.placed.has(component)) lowerComponent(new Scope(globals, tree, component), lowering);
   }
   if (!scope || !system) return undefined;
 

@@ -114,7 +114,18 @@ export class QuantityReader {
   private reward(expr: Expr, value: Value): Reward {
     if (value.impulses === "lost")
       report(this.environment, "impulses-lost", expr, this.environment.reporter.quote(expr));
-    return rewardOf(this.observe(expr, value), value);
+    const reward = rewardOf(this.observe(expr, value), value);
+    const wild = reward.impulses?.find(({ factor }) => !Number.isFinite(factor));
+    if (wild)
+      report(
+        this.environment,
+        "constant-out-of-range",
+        expr,
+        "the factor of an impulse",
+        FINITE.description,
+        wild.factor,
+      );
+    return reward;
   }
 
   private passage(call: Call): Passage | undefined {

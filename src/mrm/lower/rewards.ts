@@ -3,7 +3,16 @@ import { didYouMean } from "../../diagnostics/suggest.ts";
 import { number } from "../../model/expression.ts";
 import type { Statement } from "../../model/model.ts";
 import { ONE } from "../check/decimal.ts";
-import { type Binding, type Environment, layered, type Names, namesOf, Reads, report } from "../check/environment.ts";
+import {
+  type Binding,
+  type Environment,
+  isMissing,
+  layered,
+  type Names,
+  namesOf,
+  Reads,
+  report,
+} from "../check/environment.ts";
 import { asQuantity, FINITE, within } from "../check/expect.ts";
 import { operand } from "../check/expression.ts";
 import type { Declared, Globals } from "../check/globals.ts";
@@ -51,15 +60,15 @@ export class Rewards {
     }
   }
 
-  /** `optional` is for an imported component that is never used: it may name rewards of other models. */
-  earn(environment: Environment, earn: OfKind<Stmt, "earn">, optional: boolean): Statement[] {
+  earn(environment: Environment, earn: OfKind<Stmt, "earn">): Statement[] {
     const { run, reporter } = environment;
     const name = earn.reward;
     const amount = operand(environment, earn.amount);
     const reward = this.declared.get(name.text);
     if (!reward) {
+      if (environment.idle || !isMissing(environment, name)) return [];
       const hint = didYouMean(name.text, this.declared.names()) ?? `declare it: \`reward ${name.text} = 0\``;
-      if (!optional && !run.isDoubtful(name.text)) report(environment, "unknown-name", name, "reward", name.text, hint);
+      report(environment, "unknown-name", name, "reward", name.text, hint);
       return [];
     }
     run.symbols.refer(reporter.source, name, reward.symbol);

@@ -4,7 +4,7 @@ import { MAX_EXPRESSION_DEPTH } from "../../limits.ts";
 import { binary, number } from "../../model/expression.ts";
 import type { Branch, Statement } from "../../model/model.ts";
 import { type Decimal, ONE, rounded, subtract, ZERO } from "../check/decimal.ts";
-import { type Environment, report, reportValue, type Target, unreachableIf } from "../check/environment.ts";
+import { type Environment, isMissing, report, reportValue, type Target, unreachableIf } from "../check/environment.ts";
 import { condition, probability, storable, wholeNumbers, within } from "../check/expect.ts";
 import { operand } from "../check/expression.ts";
 import { asNumber, asPlain, type Operand } from "../check/operators.ts";
@@ -20,8 +20,6 @@ const SUM_TOLERANCE = 1e-9;
 export interface BlockContext {
   readonly scope: Scope;
   readonly rewards: Rewards;
-  /** In an imported component that is never used. */
-  readonly foreign: boolean;
   readonly inHandler?: boolean;
   /** How many conditions are tested on the way to the block. */
   readonly depth: number;
@@ -34,7 +32,7 @@ export function lowerBlock(environment: Environment, context: BlockContext, bloc
 function lowerStatement(environment: Environment, context: BlockContext, statement: Stmt): Statement[] {
   if (statement.kind === "if") return lowerIf(environment, context, statement);
   if (statement.kind === "case") return lowerCases(environment, context, statement);
-  if (statement.kind === "earn") return context.rewards.earn(environment, statement, context.foreign);
+  if (statement.kind === "earn") return context.rewards.earn(environment, statement);
   if (context.inHandler) report(environment, "handler-may-only-earn", statement);
   return statement.kind === "assign"
     ? lowerAssignment(environment, statement)
@@ -83,8 +81,7 @@ function lowerStatusChange(
   env.run.symbols.refer(env.reporter.source, part, binding?.symbol);
   if (binding?.kind === "part") return [{ kind, part: binding.index }];
   const parts = scope.parts.map(({ name }) => name.text);
-  if (!env.run.isDoubtful(part.text))
-    report(env, "unknown-name", part, "part", part.text, didYouMean(part.text, parts));
+  if (isMissing(env, part)) report(env, "unknown-name", part, "part", part.text, didYouMean(part.text, parts));
   return [];
 }
 

@@ -1,5 +1,6 @@
 /** Cuts text into tokens and comments. Characters pasted from typeset text are read as their plain forms. */
 import { createToken, type IToken, Lexer, type TokenType } from "chevrotain";
+import { MAX_NAME_LENGTH } from "../../limits.ts";
 import type { Reporter } from "../reporter.ts";
 import { Name, NumberLiteral, Stray, StringLiteral, type Token, typeOfSpelling } from "./tokens.ts";
 import type { Span } from "./tree.ts";
@@ -10,21 +11,21 @@ const PATTERNS = {
   number: /(?:\d+(?:_\d+)*(?:\.\d+(?:_\d+)*)?|\.\d+(?:_\d+)*)(?:[eE][-+−–]?\d+)?/y,
   word: /[\p{L}_][\p{L}\p{M}\p{Nd}_₀-₉]*/uy,
   string: /["“][^"”\r\n]*["”]?/y,
-  symbol: /\.\.|[-+−–<>=!]=|&&|\|\||\*\*|<>|[\s\S]/uy,
+  symbol: /\.\.|[-+−–<>=!]=|&&|\|\||\*\*|<>|=\u0338|[\s\S]/uy,
 };
 
-const PLAIN_FORMS = new Map(
-  Object.entries({ "−": "-", "–": "-", "−=": "-=", "–=": "-=", "≤": "<=", "≥": ">=", "≠": "!=" }).concat(
-    Object.entries({ "⩽": "<=", "⩾": ">=", "×": "*", "·": "*", "⋅": "*", "÷": "/" }),
-  ),
-);
+// biome-ignore format: a table
+const PLAIN_FORMS = new Map([
+  ["−", "-"], ["–", "-"], ["−=", "-="], ["–=", "-="], ["≤", "<="], ["⩽", "<="], ["≥", ">="], ["⩾", ">="], ["≠", "!="],
+  ["×", "*"], ["·", "*"], ["⋅", "*"], ["÷", "/"], ["=\u0338", "!="],
+]);
 
 /** Operators of other languages. They are errors, but the rest is read as if they were ours. */
-const FOREIGN_OPERATORS = new Map(
-  Object.entries({ "&&": "and", "&": "and", "∧": "and", "||": "or", "|": "or", "∨": "or" }).concat(
-    Object.entries({ "!": "not", "¬": "not", "**": "^", "<>": "!=" }),
-  ),
-);
+// biome-ignore format: a table
+const FOREIGN_OPERATORS = new Map([
+  ["&&", "and"], ["&", "and"], ["∧", "and"], ["||", "or"], ["|", "or"], ["∨", "or"], ["!", "not"], ["¬", "not"],
+  ["**", "^"], ["<>", "!="],
+]);
 
 let lexer: Lexer | undefined;
 
@@ -69,7 +70,7 @@ export function lex(reporter: Reporter): Lexed {
 
 function checkComment(image: string, start: number, reporter: Reporter): void {
   if (image.startsWith("#")) reporter.report("hash-comment", { start, end: start + 1 });
-  else if (image.startsWith("/*") && !image.endsWith("*/", image.length > 3 ? undefined : 0)) {
+  else if (image.startsWith("/*") && !image.slice(2).endsWith("*/")) {
     reporter.report("unclosed", { start, end: start + 2 }, "comment", "*/");
   }
 }
@@ -79,7 +80,8 @@ function classify({ image, tokenType }: IToken, span: Span, reporter: Reporter):
     case "number":
       return [NumberLiteral, image.replaceAll("_", "").replace(/[−–]/, "-")];
     case "word":
-      return [typeOfSpelling(image) ?? Name, image.normalize("NFC")];
+      if (image.length > MAX_NAME_LENGTH) reporter.report("past-limit", span, "characters in a name", MAX_NAME_LENGTH);
+      return [typeOfSpelling(image) ?? Name, image.slice(0, MAX_NAME_LENGTH).normalize("NFC")];
     case "string":
       if (/.["”]$/s.test(image)) return [StringLiteral, image.slice(1, -1)];
       reporter.report("unclosed", span, "string", '"');

@@ -13,6 +13,7 @@ import {
 import { didYouMean } from "../../diagnostics/suggest.ts";
 import { MAX_NESTING } from "../../limits.ts";
 import type { Reporter } from "../reporter.ts";
+import { LazyLookahead } from "./lazy-lookahead.ts";
 import {
   AnyWord,
   Assignment,
@@ -69,7 +70,8 @@ export abstract class RecoveringParser extends EmbeddedActionsParser {
   declare private currIdx: number;
 
   constructor(validate: boolean) {
-    super(tokenTypes, { maxLookahead: 1, skipValidations: !validate, errorMessageProvider });
+    const lookaheadStrategy = new LazyLookahead({ maxLookahead: 1 });
+    super(tokenTypes, { maxLookahead: 1, lookaheadStrategy, skipValidations: !validate, errorMessageProvider });
   }
 
   begin(tokens: Token[], reporter: Reporter): void {
