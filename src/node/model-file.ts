@@ -112,10 +112,3 @@ function withMeasures(module: CompiledModule, source: Source, names: readonly st
   const measures = chosen ?? summary.measures;
   return { summary: { ...summary, measures }, warnings: [], recipe: { module: source }, createGenerator };
 }
-
-/** Equal for recipes of the same chain. */
-export function chainKey(recipe: Recipe): string {
-  if ("module" in recipe) return recipe.module.text;
-  const spell = (_key: string, value: unknown): unknown => (typeof value === "number" ? String(value) : value);
-  return recipe.compiled.code + JSON.stringify(recipe.compiled.manifest, spell);
-}

@@ -74,7 +74,7 @@ function hasConverged(statistic: Statistic, answer: Answer, accuracy: Accuracy):
     : isAccurate(accuracy, bounds, answer.scale);
 }
 
-function verdictOn({ comparison, threshold }: Bound, bounds: Interval): Result["verdict"] {
+export function verdictOn({ comparison, threshold }: Bound, bounds: Interval): Result["verdict"] {
   const holdsAt = (value: number): boolean =>
     ({ "<": value < threshold, "<=": value <= threshold, ">": value > threshold, ">=": value >= threshold })[
       comparison

@@ -59,5 +59,7 @@ function commonScales(suffixes: readonly string[]): Map<string, number> | undefi
 function written(value: Decimal, scales: ReadonlyMap<string, number>): string {
   const forms = [...scales].map(([suffix, scale]) => ({ amount: value.div(scale), suffix }));
   const { amount, suffix } = forms.find((form) => form.amount.precision() < PRECISION / 2) ?? forms[forms.length - 1];
+  const unit = TIME_UNITS_BY_SPELLING.get(suffix);
+  if (unit && suffix !== unit.symbol) return `${amount} ${unit.name}${amount.equals(1) ? "" : "s"}`;
   return `${amount}${/^\p{L}/u.test(suffix) ? " " : ""}${suffix}`;
 }

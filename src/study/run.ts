@@ -3,7 +3,7 @@ import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import type { ModelSummary } from "../model/model.ts";
 import type { Measure } from "../query/query.ts";
 import type { Result } from "../solvers/result.ts";
-import { diagnosticsOf, type Outcome } from "./study.ts";
+import { diagnosticsOf, keyOf, type Outcome } from "./study.ts";
 
 /** What running a study needs from the outer layer. `M` is a model that is ready to solve. */
 export interface Workshop<M extends { readonly summary: ModelSummary }> {
@@ -13,6 +13,8 @@ export interface Workshop<M extends { readonly summary: ModelSummary }> {
   chainKey(model: M): string;
   /** How many calls of `solve` may run at once. */
   readonly lanes: number;
+  /** Whether outcomes are saved as they come, so that they should not all wait for one call of `solve`. */
+  readonly isSaving: boolean;
   /** Lane 0 is the caller's thread. With `alone`, no other lane is at work, so the solver may use all threads. */
   solve(model: M, measures: readonly Measure[], lane: number, alone: boolean): Promise<Result[]>;
   /** Lets other work run, and says whether the study may go on. */
@@ -28,6 +30,8 @@ interface Batch<M> {
 
 /** No more chains than this wait compiled, which bounds the memory and the time to the first result. */
 const CHAINS_IN_HAND = 256;
+/** The calls of `solve` for one chain, where outcomes are saved. Each explores the chain afresh. */
+const MOST_PIECES = 16;
 /** A study that ends sooner than this does not repay the start of a thread. */
 const MILLISECONDS_BEFORE_THREADS = 80;
 
@@ -40,7 +44,7 @@ export async function runStudy<M extends { readonly summary: ModelSummary }>(
     const batches = new Map<string, Batch<M>>();
     do run.admit(points[next++], batches);
     while (next < points.length && batches.size < CHAINS_IN_HAND && (await run.mayGoOn()));
-    await run.solveAll([...batches.values()]);
+    await run.solveAll([...batches.values()].flatMap((batch) => (workshop.isSaving ? inPieces(batch) : [batch])));
   }
 }
 
@@ -101,7 +105,7 @@ class StudyRun<M extends { readonly summary: ModelSummary }> {
 
   private async solve({ model, members }: Batch<M>, lane: number, alone: boolean): Promise<void> {
     // A measure that the swept params do not touch is solved once.
-    const distinct = new Map(members.flatMap(({ summary }) => summary.measures.map((m) => [measureKey(m), m])));
+    const distinct = new Map(members.flatMap(({ summary }) => summary.measures.map((m) => [keyOf(m), m])));
     let results: Result[];
     try {
       results = await this.workshop.solve(model, [...distinct.values()], lane, alone);
@@ -115,7 +119,10 @@ class StudyRun<M extends { readonly summary: ModelSummary }> {
     }
     const positions = new Map([...distinct.keys()].map((key, position) => [key, position]));
     for (const { point, summary } of members) {
-      const own = summary.measures.map((measure) => results[positions.get(measureKey(measure)) as number]);
+      const own = summary.measures.map((measure) => {
+        const result = results[positions.get(keyOf(measure)) as number];
+        return result.share === undefined ? result : { ...result, claim: measure.claim };
+      });
       this.workshop.record({ point, unit: summary.unit, params: summary.params, results: own, errors: [] });
     }
   }
@@ -125,6 +132,19 @@ class StudyRun<M extends { readonly summary: ModelSummary }> {
   }
 }
 
-function measureKey(measure: Measure): string {
-  return JSON.stringify(measure, (_key, value) => (typeof value === "number" ? String(value) : value));
+/** Points that differ only in their thresholds stay together, since one pass serves them all. */
+function inPieces<M>({ model, members }: Batch<M>): Batch<M>[] {
+  const families = new Map<string, Batch<M>["members"]>();
+  for (const member of members) {
+    const key = JSON.stringify(member.summary.measures, (name, value) => (name === "threshold" ? 0 : value));
+    const family = families.get(key) ?? [];
+    family.push(member);
+    families.set(key, family);
+  }
+  const all = [...families.values()];
+  const size = Math.ceil(all.length / MOST_PIECES);
+  return Array.from({ length: Math.ceil(all.length / size) }, (_, piece) => ({
+    model,
+    members: all.slice(piece * size, (piece + 1) * size).flat(),
+  }));
 }

@@ -1,24 +1,38 @@
 /** Joins what the shards of one search or simulation found for one measure. */
 import { callFailure, messageOf } from "../diagnostics/failure.ts";
-import { width } from "../numeric/interval.ts";
-import type { Result } from "../solvers/result.ts";
+import { midpoint, width } from "../numeric/interval.ts";
+import { joinPathShares } from "../solvers/distribution/paths/shares.ts";
+import { type Result, verdictOn } from "../solvers/result.ts";
 import { joinSimulationShares } from "../solvers/simulation/shares.ts";
+import type { Answer } from "../solvers/solver.ts";
+import type { PartResult } from "./study.ts";
 
-export function joinResults(results: readonly Result[]): Result {
-  // A solver that cannot share out its work gives each shard the whole answer.
-  const best = results.reduce((a, b) => (width(b) < width(a) ? b : a));
-  const shares = results.flatMap(({ share }) => share ?? []);
-  if (shares.length === 0) return best;
-  if (shares.length < results.length) {
-    const stopped = best.converged ? undefined : "a shard was stopped before it had a share";
-    return { ...best, stopped, share: undefined };
+export function joinResults(results: readonly PartResult[]): Result {
+  const { share, claim, ...best } = results.reduce((a, b) => (width(b) < width(a) ? b : a));
+  if (results.some((result) => result.share === undefined)) {
+    // A solver that cannot share out its work gives each shard the whole answer.
+    const whole = results.find((result) => result.share === undefined && result.converged);
+    const stopped = results.find((result) => result.stopped !== undefined)?.stopped;
+    return whole ?? { ...best, converged: false, stopped };
   }
+  const { bounds, value = midpoint(bounds), stopped, stats } = joinShares(results);
+  const seconds = results.reduce((total, result) => total + result.stats.seconds, 0);
+  return {
+    ...best,
+    value,
+    ...bounds,
+    converged: stopped === undefined,
+    stopped,
+    verdict: claim && verdictOn(claim, bounds),
+    stats: { ...best.stats, ...stats, seconds },
+  };
+}
+
+function joinShares(results: readonly Result[]): Answer {
+  const [{ bound, measure }] = results;
   try {
-    const { bounds, value, stopped, stats } = joinSimulationShares(shares);
-    const seconds = results.reduce((total, result) => total + result.stats.seconds, 0);
-    const joined = { value, ...bounds, converged: stopped === undefined, stopped, share: undefined };
-    return { ...best, ...joined, stats: { ...best.stats, ...stats, seconds } };
+    return (bound === "confidence" ? joinSimulationShares : joinPathShares)(results.map(({ share }) => share));
   } catch (error) {
-    throw callFailure("shares-invalid", best.measure, messageOf(error));
+    throw callFailure("shares-invalid", measure, messageOf(error));
   }
 }

@@ -3,6 +3,7 @@ import { LimitReached } from "../chain/budget.ts";
 import { type Diagnostic, diagnostic, ModelError } from "../diagnostics/diagnostic.ts";
 import { messageOf } from "../diagnostics/failure.ts";
 import type { Param } from "../model/model.ts";
+import type { Bound } from "../query/query.ts";
 import type { Result } from "../solvers/result.ts";
 import type { SolveOptions } from "../solvers/solve.ts";
 import type { Axis } from "./sweep.ts";
@@ -20,8 +21,13 @@ export interface Outcome {
   readonly point: number;
   readonly unit?: string;
   readonly params: readonly Param[];
-  readonly results: readonly Result[];
+  readonly results: readonly PartResult[];
   readonly errors: readonly Diagnostic[];
+}
+
+/** A shard's result keeps its measure's claim, which can be judged only when the shares are joined. */
+export interface PartResult extends Result {
+  readonly claim?: Bound;
 }
 
 /** The options that shape a result. Limits and threads only decide whether it is reached. */
@@ -40,12 +46,15 @@ export function diagnosticsOf(error: unknown): readonly Diagnostic[] {
   return [diagnostic(error instanceof LimitReached ? "limit-reached" : "internal-fault", undefined, messageOf(error))];
 }
 
-/** A share of a search has done its work if nothing stopped it, however wide its own interval is. */
-export function isFinished(result: Result): boolean {
-  return result.converged || (result.share !== undefined && result.stopped === undefined);
-}
-
 /** Whether solving the point again could give nothing better. */
 export function isSettled({ results, errors }: Outcome): boolean {
-  return results.every(isFinished) && errors.every(({ code }) => code !== "limit-reached" && code !== "internal-fault");
+  return (
+    results.every(({ converged }) => converged) &&
+    errors.every(({ code }) => code !== "limit-reached" && code !== "internal-fault")
+  );
+}
+
+/** Equal for equal data. Plain JSON would make the two infinities one. */
+export function keyOf(data: unknown): string {
+  return JSON.stringify(data, (_name, value) => (typeof value === "number" ? String(value) : value));
 }

@@ -1,13 +1,13 @@
 /** Runs a study on this machine. */
 import { countText } from "../../display/numbers.ts";
 import { makeRoom } from "../../node/memory.ts";
-import { chainKey, type LoadedModel } from "../../node/model-file.ts";
+import type { LoadedModel } from "../../node/model-file.ts";
 import { Pool } from "../../node/pool.ts";
 import type { Measure } from "../../query/query.ts";
 import type { Result } from "../../solvers/result.ts";
 import { solve } from "../../solvers/solve.ts";
 import { runStudy, type Workshop } from "../../study/run.ts";
-import { inOrder, isSettled, type Outcome, type Study } from "../../study/study.ts";
+import { inOrder, isSettled, keyOf, type Outcome, type Study } from "../../study/study.ts";
 import { pointCount, pointsOf } from "../../study/sweep.ts";
 import type { ExitCode } from "../exit.ts";
 import { limitsOf } from "../options.ts";
@@ -56,6 +56,7 @@ export async function studyLocally(
 
 class LocalWorkshop implements Workshop<LoadedModel> {
   readonly lanes: number;
+  readonly isSaving: boolean;
   doing = (): string => "solving";
   private readonly plan: Plan;
   private readonly limits: ReturnType<typeof limitsOf>;
@@ -71,6 +72,7 @@ class LocalWorkshop implements Workshop<LoadedModel> {
     this.deadline = Date.now() + 1000 * (plan.flags.timeLimit ?? Infinity);
     this.pool = new Pool({ ...this.limits, count: plan.flags.threads });
     this.lanes = this.pool.count;
+    this.isSaving = plan.flags.output !== undefined;
     this.complaints = new Complaints(plan.axes);
   }
 
@@ -81,7 +83,7 @@ class LocalWorkshop implements Workshop<LoadedModel> {
   }
 
   chainKey({ recipe }: LoadedModel): string {
-    return chainKey(recipe);
+    return "module" in recipe ? recipe.module.text : recipe.compiled.code + keyOf(recipe.compiled.manifest);
   }
 
   async solve(model: LoadedModel, measures: readonly Measure[], lane: number, alone: boolean): Promise<Result[]> {

@@ -4,7 +4,7 @@ import { studyJson } from "../../display/json.ts";
 import { countText } from "../../display/numbers.ts";
 import { pointText, studyText } from "../../display/study.ts";
 import type { Identity } from "../../study/saved.ts";
-import { isFinished, type Outcome, type Settings, type Study } from "../../study/study.ts";
+import type { Outcome, Settings, Study } from "../../study/study.ts";
 import { type Axis, pointCount, pointsOf } from "../../study/sweep.ts";
 import { EXIT, type ExitCode, exitCodeOf, gravest } from "../exit.ts";
 import type { FormatOptions } from "../options.ts";
@@ -26,9 +26,9 @@ export class Complaints {
   }
 
   of(point: number, diagnostics: readonly Diagnostic[]): void {
-    const fresh = diagnostics.filter((found) => !this.seen.has(keyOf(found)));
+    const fresh = diagnostics.filter((found) => !this.seen.has(placeAndCause(found)));
     if (fresh.length === 0 || ++this.points > MOST_COMPLAINTS) return;
-    for (const found of fresh) this.seen.add(keyOf(found));
+    for (const found of fresh) this.seen.add(placeAndCause(found));
     const where = pointText(this.axes, point);
     const placed = (found: Diagnostic): Diagnostic => ({ ...found, notes: [...(found.notes ?? []), `with ${where}`] });
     report(fresh.map((found) => (where && found.severity === "error" ? placed(found) : found)));
@@ -39,7 +39,7 @@ export class Complaints {
   }
 }
 
-function keyOf({ message, location }: Diagnostic): string {
+function placeAndCause({ message, location }: Diagnostic): string {
   return JSON.stringify([message, location?.file, location?.line, location?.column]);
 }
 
@@ -54,7 +54,8 @@ export async function present(study: Study, options: FormatOptions & Settings, i
   const share = (count: number): string => `${countText(count)} of ${countText(points)} points`;
   if (isSweep && failed.length > 0) tell(`${share(failed.length)} failed`);
   if (outcomes.length < points) tell(`stopped with ${share(points - outcomes.length)} not begun`);
-  const isWhole = outcomes.length === points && outcomes.every(({ results }) => results.every(isFinished));
+  const isWhole =
+    outcomes.length === points && outcomes.every(({ results }) => results.every(({ converged }) => converged));
   return gravest([exitCodeOf(failed.flatMap(({ errors }) => errors)), isWhole ? EXIT.done : EXIT.stopped]);
 }
 
