@@ -6,7 +6,9 @@ import { join } from "node:path";
 import { build } from "esbuild";
 import { bundleCommand } from "./src/cli/start/bundle.js";
 
-const common = { bundle: true, target: "node20", logLevel: "warning" };
+// The default build of jsonc-parser for Node hides its imports from the bundler.
+const alias = { "jsonc-parser": "jsonc-parser/lib/esm/main.js" };
+const common = { bundle: true, target: "node20", logLevel: "warning", alias };
 
 /** Each `NAME.as.ts` is AssemblyScript, and becomes `NAME.wasm.ts`, which exports the binary as base64. */
 async function buildKernels() {
