@@ -19,14 +19,14 @@ export function givenValues({ params = new Map() }: ReadOptions): Map<string, Te
 export function chooseMeasures(
   network: Network,
   declared: readonly DeclaredProperty[],
-  { measures: asked = [] }: ReadOptions,
+  { measures: asked }: ReadOptions,
   problems: Problems,
 ): Measure[] {
   const byName = new Map<string, DeclaredProperty>();
   for (const property of declared) {
     if (!property.isUnnamed || !byName.has(property.name.name)) addNew("property", property.name, byName, property);
   }
-  if (asked.length === 0) return problems.map(byName.values(), (each) => ifSupported(each, network, problems)).flat();
+  if (!asked) return problems.map(byName.values(), (each) => ifSupported(each, network, problems)).flat();
   return problems.map(asked, (text) => {
     const span = givenText("--measure", text);
     const property = byName.get(text.normalize());

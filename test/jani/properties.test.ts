@@ -74,5 +74,6 @@ test.each([
 test("a constant needs a value only for the properties that use it", () => {
   const model = counter(P(until()), E("level", { "time-instant": "T" }));
   expect(marks(readNetwork(model, { measures: ["p0"] }))).toEqual([]);
+  expect(marks(readNetwork(model, { measures: [] }))).toEqual([]);
   expect(marks(readNetwork(model))).toEqual(['imported-no-value: "T"']);
 });

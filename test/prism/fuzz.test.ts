@@ -21,7 +21,7 @@ test("mutated properties and values", () => {
   const random = seeded(2);
   const changed = (text) => (random.chance(0.4) ? mutate(text, EXTRAS, random) : text);
   expectModelsOrErrors(300, () => {
-    const measures = random.chance(0.5) ? [changed('P>=0.5 [ east>0 U[1,T] "degraded" ]')] : [];
+    const measures = random.chance(0.5) ? [changed('P>=0.5 [ east>0 U[1,T] "degraded" ]')] : undefined;
     return read(MODEL, { props: changed(PROPERTIES), set: { N: changed("min(2, 3)") }, measures });
   });
 });

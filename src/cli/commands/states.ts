@@ -31,7 +31,8 @@ export function addStates(program: Command): void {
 }
 
 async function states(path: string, options: ModelOptions & LimitOptions & { json?: boolean }): Promise<ExitCode> {
-  const model = await loadOne(path, options);
+  // With no measures, the constants that only properties use need no value.
+  const model = await loadOne(path, { ...options, measure: [] });
   const { stopped, ...counts } = await interruptible((signal) =>
     withStatus(() => "counting states", countStates(model.createGenerator(), new Budget(limitsOf(options, signal)))),
   );
