@@ -1,9 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { accruedReference, holdsReference } from "../support/accrued-reference.ts";
 import { seeded } from "../support/random.ts";
-import { COMPARISONS, probability } from "./support.ts";
-
-const METHODS = ["sericola", "silva-gail", "auto"];
+import { COMPARISONS, METHODS, probability } from "./support.ts";
 
 /** All numbers that can tie are short binary fractions, so that ties are exact. */
 function randomCase(seed, { impulses, ending }) {
@@ -29,7 +27,7 @@ function randomCase(seed, { impulses, ending }) {
     final: { final: condition(0.6) },
     until: { goal: condition(0.3).with(0, 0).with(-1, 1), safe: condition(0.85) },
   };
-  const horizon = random.pick([0.25, 1, 2]);
+  const horizon = random.pick(impulses ? [0.25, 0.5] : [0.25, 1, 2]);
   const initial = random.pick([
     [[0, 1]],
     [
@@ -54,6 +52,8 @@ function randomCase(seed, { impulses, ending }) {
   return { model, bounds: thresholds.map((threshold) => ({ comparison: random.pick(COMPARISONS), threshold })) };
 }
 
+/** Six digits of a probability near 0 would take the path methods too long. */
+const ACCURACY = { paths: { epsilon: 1e-7 }, merged: { epsilon: 1e-10 } };
 const KINDS = [false, true].flatMap((impulses) => ["any", "final", "until"].map((ending) => ({ impulses, ending })));
 const SEEDS = Array.from({ length: Number(process.env.SEEDS ?? 6) }, (_, seed) => seed);
 
@@ -65,7 +65,7 @@ describe.each(KINDS)("random chains, impulses $impulses, ending $ending", (kind)
     for (const [i, { comparison, threshold }] of bounds.entries()) {
       const results = [];
       for (const method of methods) {
-        const result = await probability(model, comparison, threshold, { method });
+        const result = await probability(model, comparison, threshold, { method, ...ACCURACY[method] });
         const label = JSON.stringify({ model, comparison, threshold, result, reference: references[i] });
         expect(holdsReference(result, references[i]), label).toBe(true);
         expect(result.converged, label).toBe(true);

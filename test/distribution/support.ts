@@ -2,6 +2,7 @@ import { solve } from "../../src/solvers/solve.ts";
 import { explicitGenerator } from "../support/explicit.ts";
 
 export const COMPARISONS = ["<", "<=", ">", ">="];
+export const METHODS = ["paths", "merged", "sericola", "silva-gail", "auto"];
 
 /** A model here is what `accruedReference` takes. */
 export function generatorOf({ edges, initial, rates, final, goal, safe }) {

@@ -1,10 +1,12 @@
 /** The entry points for distributions of accrued reward. */
-import { MAX_DISTRIBUTION_WORK } from "../../limits.ts";
+import { MAX_DISTRIBUTION_WORK, MAX_SEARCH_WORK } from "../../limits.ts";
 import { meets } from "../../numeric/equality.ts";
 import { compound, exactly, roundings } from "../../numeric/interval.ts";
 import type { Accrued, Bound, Statistic } from "../../query/query.ts";
-import type { Answer, Context, TailSolver } from "../solver.ts";
+import type { Answer, Context, Method, TailSolver } from "../solver.ts";
 import { auto } from "./auto.ts";
+import { merged } from "./merged/method.ts";
+import { paths } from "./paths/method.ts";
 import type { DistributionMethod, Problem } from "./problem.ts";
 import { impulseRange, rateRange } from "./recursion/ranges.ts";
 import { probabilityFrom } from "./recursion/sides.ts";
@@ -79,7 +81,12 @@ function byRange(problem: Problem, bound: Bound, { chain }: Context): number | u
   return (problem.final ?? problem.until) === undefined ? 1 : undefined;
 }
 
+const NAMED: Partial<Record<Method, DistributionMethod>> = { paths, merged, sericola, "silva-gail": silvaGail };
+
 function solveByMethod(problem: Problem, context: Context): Promise<Answer[]> {
-  const named: Partial<Record<string, DistributionMethod>> = { sericola, "silva-gail": silvaGail };
-  return (named[context.method] ?? auto).solve(problem, context, MAX_DISTRIBUTION_WORK);
+  const { method, accuracy, budget } = context;
+  // Whoever sets a threshold, or a time limit beyond the usual patience, has said how long they will wait.
+  const hasLongLimit = budget.secondsLeft < Infinity && 1e9 * budget.secondsLeft > MAX_DISTRIBUTION_WORK;
+  const patience = hasLongLimit || accuracy.threshold !== undefined ? MAX_SEARCH_WORK : MAX_DISTRIBUTION_WORK;
+  return (NAMED[method] ?? auto).solve(problem, context, patience);
 }

@@ -1,4 +1,101 @@
-import type { DistributionMethod } from "./problem.ts";
+/** Picks a method, and turns to another if the pick cannot finish. It decides by counts, so a run can be repeated. */
+import { intersect, PROBABILITIES, width } from "../../numeric/interval.ts";
+import { isAccurateProbability } from "../accuracy.ts";
+import type { Answer, Context } from "../solver.ts";
+import { Territory } from "../uniformization/territory.ts";
+import { merged } from "./merged/method.ts";
+import { paths } from "./paths/method.ts";
+import { duration } from "./prefixes/passes.ts";
+import type { DistributionMethod, Problem } from "./problem.ts";
+import { LayeredChain } from "./recursion/layers.ts";
 import { sericola } from "./sericola/method.ts";
 
-export const auto: DistributionMethod = sericola;
+/** How many nodes the probe looks at. A chain that has no more is cheap for `sericola`, whatever its λt. */
+const PROBED_NODES = 100;
+/** Beyond this λt, paths have too many ways to share their visits among the levels. */
+const FEW_EVENTS = 3;
+/** `merged` explores less of the chain than `sericola`, which pays while it has no more nodes than this to a state. */
+const NODES_PER_STATE = 12;
+/** The patience with which `merged` is first tried, and its growth each time that it still looks the better. */
+const TRIAL_PATIENCE = 2e7;
+const TRIAL_GROWTH = 1000;
+/** The share of the patience for the second choice, which is seldom the better. */
+const SECOND_SHARE = 0.05;
+
+export const auto: DistributionMethod = {
+  async solve(problem, context, patience) {
+    if (context.accuracy.threshold !== undefined || context.shard) return paths.solve(problem, context, patience);
+    const attempts = new Attempts(problem, context);
+    const prefersMerged = (await suitsMerged(problem, context)) && (await passesTrials(attempts, patience));
+    const [first, second] = prefersMerged ? [merged, sericola] : [sericola, merged];
+    if (attempts.canGoOn) await attempts.make(first, patience);
+    if (attempts.canGoOn) await attempts.make(second, SECOND_SHARE * patience);
+    return attempts.answers();
+  },
+};
+
+async function suitsMerged(problem: Problem, context: Context): Promise<boolean> {
+  const layers = new LayeredChain(problem, context);
+  const territory = new Territory(layers, layers.start, context.budget);
+  await territory.admitUpTo(PROBED_NODES);
+  return !territory.isClosed && territory.fastestExit * problem.horizon <= FEW_EVENTS;
+}
+
+/** Runs `merged` with growing patience, for as long as its nodes stay few beside its states. */
+async function passesTrials(attempts: Attempts, patience: number): Promise<boolean> {
+  for (let trial = TRIAL_PATIENCE; trial < patience && attempts.canGoOn; trial *= TRIAL_GROWTH) {
+    const { nodes = 0, states = 0 } = (await attempts.make(merged, trial)).stats ?? {};
+    if (nodes > NODES_PER_STATE * states) return false;
+  }
+  return true;
+}
+
+/** The best that any method has found for each bound. */
+class Attempts {
+  /** False once all is accurate, or a method has stopped for a reason that would stop any other. */
+  canGoOn: boolean;
+  private readonly problem: Problem;
+  private readonly context: Context;
+  private readonly best: Answer[];
+  /** The latest estimate of each method that has run out of patience. */
+  private readonly estimates = new Map<string, number>();
+
+  constructor(problem: Problem, context: Context) {
+    this.problem = problem;
+    this.context = context;
+    this.best = problem.bounds.map(() => ({ bounds: PROBABILITIES, method: "auto" }));
+    this.canGoOn = this.open().length > 0;
+  }
+
+  /** Puts the bounds that are still open to `method`, and returns its first answer. */
+  async make(method: DistributionMethod, patience: number): Promise<Answer> {
+    const open = this.open();
+    const problem = { ...this.problem, bounds: open.map((i) => this.problem.bounds[i]) };
+    const answers = await method.solve(problem, this.context, patience);
+    for (const [at, i] of open.entries()) {
+      const [known, found] = [this.best[i], answers[at]];
+      const better = known.stats && width(known.bounds) <= width(found.bounds) ? known : found;
+      this.best[i] = { ...better, bounds: intersect(known.bounds, found.bounds), stopped: found.stopped };
+    }
+    const estimate = answers[0].stats?.estimatedWork;
+    if (estimate !== undefined) this.estimates.set(answers[0].method, estimate);
+    const ranOut = estimate !== undefined || answers.some(({ stopped }) => stopped?.includes("memory"));
+    this.canGoOn = ranOut && this.open().length > 0;
+    return answers[0];
+  }
+
+  answers(): Answer[] {
+    const estimates = [...this.estimates].map(([method, work]) => `${method} would need ${duration(work)} or more`);
+    const verdict =
+      `no method is expected to finish (${estimates.join(", ")}); ` +
+      "ask for fewer digits, allow more with --time-limit or --memory-limit, or try --method simulate";
+    return this.best.map((answer) => {
+      if (isAccurateProbability(this.context.accuracy, answer.bounds)) return { ...answer, stopped: undefined };
+      return this.canGoOn && estimates.length > 0 ? { ...answer, stopped: verdict } : answer;
+    });
+  }
+
+  private open(): number[] {
+    return [...this.best.keys()].filter((i) => !isAccurateProbability(this.context.accuracy, this.best[i].bounds));
+  }
+}

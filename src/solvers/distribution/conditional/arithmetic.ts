@@ -39,6 +39,7 @@ export function decimals(precision: number): Arithmetic<Decimal> {
 
 /** All the digits of a double, where printing it would give only enough to tell it from its neighbours. */
 function exactDigits(value: number): string {
+  if (!Number.isFinite(value)) return String(value);
   let whole = value;
   let doublings = 0;
   for (; !Number.isInteger(whole); doublings++) whole *= 2;

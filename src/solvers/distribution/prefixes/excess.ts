@@ -21,7 +21,8 @@ export function excessOf(rate: number, horizon: number, impulses: number, thresh
   return excess + (productError(rate, horizon) + offsetError);
 }
 
-function productError(a: number, b: number): number {
+/** What rounding takes from a × b. */
+export function productError(a: number, b: number): number {
   const aHigh = highHalf(a);
   const bHigh = highHalf(b);
   const error = aHigh * bHigh - a * b + aHigh * (b - bHigh) + (a - aHigh) * bHigh + (a - aHigh) * (b - bHigh);

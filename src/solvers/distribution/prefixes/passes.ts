@@ -164,7 +164,7 @@ class Tightening {
   }
 }
 
-function duration(work: number): string {
+export function duration(work: number): string {
   const seconds = work / 1e9;
   const units = [
     ["years", 31_557_600],

@@ -1,10 +1,12 @@
 import { LimitReached } from "../../../chain/budget.ts";
+import { duration } from "../prefixes/passes.ts";
 
+/** Its message lacks a subject. */
 export class OutOfPatience extends LimitReached {
   readonly estimatedWork: number;
 
   constructor(estimatedWork: number) {
-    super(`the recursion would take ${spokenDuration(estimatedWork / 1e9)} or more`);
+    super(`would need ${duration(estimatedWork)} or more`);
     this.estimatedWork = estimatedWork;
   }
 }
@@ -24,18 +26,6 @@ export class Effort {
 
   /** Throws `OutOfPatience` if this much more work would be too much. */
   expect(work: number): void {
-    if (this.spent + work > this.patience) throw new OutOfPatience(this.spent + work);
+    if (this.spent + work > this.patience) throw new OutOfPatience(Math.min(this.spent + work, Number.MAX_VALUE));
   }
-}
-
-const DURATIONS = [
-  ["years", 31_557_600],
-  ["days", 86_400],
-  ["hours", 3600],
-  ["minutes", 60],
-] as const;
-
-function spokenDuration(seconds: number): string {
-  const [name, length] = DURATIONS.find(([, length]) => seconds >= 2 * length) ?? ["seconds", 1];
-  return `${Number((seconds / length).toPrecision(2))} ${name}`;
 }

@@ -1,9 +1,12 @@
 import type { Chain, Start } from "../../../chain/chain.ts";
 import { WordTable } from "../../../memory/word-table.ts";
-import { meets, nearlyEqual } from "../../../numeric/equality.ts";
+import { nearlyEqual } from "../../../numeric/equality.ts";
 import type { Interval } from "../../../numeric/interval.ts";
 import type { Context } from "../../solver.ts";
 import type { Unfolding } from "../../uniformization/region.ts";
+import { excessOf } from "../prefixes/excess.ts";
+import { NearValues } from "../prefixes/near-values.ts";
+import { endsWell, rewardRate, roleOf } from "../prefixes/roles.ts";
 import type { Problem } from "../problem.ts";
 import { earnsImpulses, impulseRange, rateRange } from "./ranges.ts";
 
@@ -16,9 +19,9 @@ const ANY_STATE = -1;
  */
 export class LayeredChain implements Unfolding {
   readonly start: Start;
+  private readonly layers = new NearValues();
   /** The sum of impulses in each layer. */
-  readonly sums: number[] = [0];
-  private readonly layersBySum: number[] = [0];
+  readonly sums: readonly number[] = this.layers.values;
   private readonly earns: boolean;
   private readonly chain: Chain;
   private readonly problem: Problem;
@@ -43,7 +46,7 @@ export class LayeredChain implements Unfolding {
   row(node: number, edge: (target: number, rate: number, impulse: number) => void): void {
     const { chain } = this;
     const state = this.stateOf(node);
-    if (this.absorbs(state)) return;
+    if (state === ANY_STATE || roleOf(this.problem, chain, state) !== "moving") return;
     const layer = this.layerOf(node);
     chain.expand(state);
     for (let i = chain.rowStart[state]; i < chain.rowEnd[state]; i++) {
@@ -59,23 +62,14 @@ export class LayeredChain implements Unfolding {
 
   /** The rate at which reward accrues; or undefined, if the reward no longer bears on the outcome. */
   rateAt(node: number): number | undefined {
+    const { problem, chain } = this;
     const state = this.stateOf(node);
-    if (!Number.isFinite(this.sums[this.layerOf(node)])) return undefined;
-    if (this.absorbs(state)) return this.endsWell(node) ? 0 : undefined;
-    return this.chain.observe(this.problem.reward.rate, state);
+    const isDecided = !Number.isFinite(this.sums[this.layerOf(node)]) || roleOf(problem, chain, state) === "failed";
+    return isDecided ? undefined : rewardRate(problem, chain, state);
   }
 
   endsWell(node: number): boolean {
-    const { final, until } = this.problem;
-    const state = this.stateOf(node);
-    if (final !== undefined && !this.chain.holds(final, state)) return false;
-    return until === undefined || this.chain.holds(until.goal, state);
-  }
-
-  private absorbs(state: number): boolean {
-    const { until } = this.problem;
-    if (until === undefined) return state === ANY_STATE;
-    return this.chain.holds(until.goal, state) || (until.safe !== undefined && !this.chain.holds(until.safe, state));
+    return endsWell(this.problem, this.chain, this.stateOf(node));
   }
 
   private stateOf(node: number): number {
@@ -91,29 +85,16 @@ export class LayeredChain implements Unfolding {
   }
 
   private layerAfter(layer: number, impulse: number): number {
-    const { sums, layersBySum } = this;
-    const sum = this.decided(nearlyEqual(sums[layer], -impulse) ? 0 : sums[layer] + impulse);
-    let [low, high] = [0, layersBySum.length];
-    while (low < high) {
-      const middle = (low + high) >>> 1;
-      const known = sums[layersBySum[middle]];
-      if (nearlyEqual(known, sum)) return layersBySum[middle];
-      if (known < sum) low = middle + 1;
-      else high = middle;
-    }
-    layersBySum.splice(low, 0, sums.length);
-    return sums.push(sum) - 1;
+    const sum = this.sums[layer];
+    return this.layers.intern(this.decided(nearlyEqual(sum, -impulse) ? 0 : sum + impulse));
   }
 
   /** An infinity in place of `sum`, if the total must then end beyond all thresholds. */
   private decided(sum: number): number {
     const { impulses, rates, thresholds } = this;
-    const endsBeyond = (rate: number, comparison: "<" | ">", threshold: number): boolean => {
-      const accrued = rate * this.problem.horizon;
-      return meets(sum + accrued, { comparison, threshold }) && !nearlyEqual(accrued, threshold - sum);
-    };
-    if (impulses.lower === 0 && endsBeyond(rates.lower, ">", thresholds.upper)) return Infinity;
-    if (impulses.upper === 0 && endsBeyond(rates.upper, "<", thresholds.lower)) return -Infinity;
+    const { horizon } = this.problem;
+    if (impulses.lower === 0 && excessOf(rates.lower, horizon, sum, thresholds.upper) > 0) return Infinity;
+    if (impulses.upper === 0 && excessOf(rates.upper, horizon, sum, thresholds.lower) < 0) return -Infinity;
     return sum;
   }
 }

@@ -1,5 +1,6 @@
 import { nearlyEqual } from "../../../numeric/equality.ts";
 import type { Bound } from "../../../query/query.ts";
+import { excessOf } from "../prefixes/excess.ts";
 
 /** The level of a node whose reward no longer bears on the outcome. */
 export const NO_LEVEL = -1;
@@ -55,30 +56,11 @@ export interface Division {
 
 export function divide(rates: Float64Array, horizon: number, impulses: number, bound: Bound): Division {
   const { comparison, threshold } = bound;
-  const ties = (rate: number): boolean =>
-    nearlyEqual(impulses + rate * horizon, threshold) || nearlyEqual(rate * horizon, threshold - impulses);
-  const level = rates.findLastIndex((rate) => rate * horizon < threshold - impulses || ties(rate));
+  const level = rates.findLastIndex((rate) => excessOf(rate, horizon, impulses, threshold) <= 0);
   return {
     level,
-    onLevel: level >= 0 && ties(rates[level]),
+    onLevel: level >= 0 && excessOf(rates[level], horizon, impulses, threshold) === 0,
     tieIsAbove: comparison === ">=" || comparison === "<",
     aboveMeets: comparison === ">" || comparison === ">=",
   };
-}
-
-/** Splits a double into halves whose products are exact (Veltkamp). */
-function halves(x: number): [number, number] {
-  const scaled = x * (2 ** 27 + 1);
-  const high = scaled - (scaled - x);
-  return Number.isFinite(high) ? [high, x - high] : [x, 0];
-}
-
-/**
- * What rounding takes from a × b (Dekker). With it, the distance from a level's total to a threshold keeps its digits
- * however near they are.
- */
-export function productError(a: number, b: number): number {
-  const [aHigh, aLow] = halves(a);
-  const [bHigh, bLow] = halves(b);
-  return aHigh * bHigh - a * b + aHigh * bLow + aLow * bHigh + aLow * bLow;
 }

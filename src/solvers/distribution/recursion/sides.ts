@@ -1,4 +1,5 @@
-import { add, around, complement, type Interval, intersect, PROBABILITIES } from "../../../numeric/interval.ts";
+import { around, type Interval } from "../../../numeric/interval.ts";
+import { boundsOf } from "../prefixes/sums.ts";
 
 /** The probabilities of the runs known to meet a bound and known to miss it, each summed for itself. */
 export interface Sides {
@@ -16,7 +17,6 @@ export interface Doubt {
 
 /** Each side bounds the answer, and the smaller does so to more digits. */
 export function probabilityFrom({ hit, miss }: Sides, { unknown, relativeError, absoluteError }: Doubt): Interval {
-  const side = (sum: number): Interval =>
-    intersect(add(around(sum, relativeError, absoluteError), { lower: 0, upper: unknown }), PROBABILITIES);
-  return intersect(side(hit), complement(side(miss)));
+  const side = (sum: number): Interval => around(sum, relativeError, absoluteError);
+  return boundsOf({ inside: side(hit), outside: side(miss), lost: unknown }, true);
 }

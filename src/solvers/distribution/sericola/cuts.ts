@@ -2,7 +2,8 @@
 import type { MemoryGuard } from "../../../memory/grow.ts";
 import { Poisson } from "../../../numeric/poisson.ts";
 import type { Bound } from "../../../query/query.ts";
-import { divide, productError } from "../recursion/levels.ts";
+import { excessOf } from "../prefixes/excess.ts";
+import { divide } from "../recursion/levels.ts";
 import type { Sides } from "../recursion/sides.ts";
 
 /**
@@ -27,10 +28,8 @@ export function cutOf(rates: Float64Array, horizon: number, rate: number, impuls
   if (level < 0 || (level === 0 && onLevel && tieIsAbove)) return { ...whole, level: -Infinity };
   if (level === top && !(onLevel && tieIsAbove)) return { ...whole, level: Infinity };
   if (onLevel) return { ...whole, level, atomAbove: tieIsAbove ? 1 : 0 };
-  const meanTo = (end: number): number => {
-    const distance = end * horizon - (bound.threshold - impulses) + productError(end, horizon);
-    return (rate * Math.abs(distance)) / (rates[level + 1] - rates[level]);
-  };
+  const meanTo = (end: number): number =>
+    (rate * Math.abs(excessOf(end, horizon, impulses, bound.threshold))) / (rates[level + 1] - rates[level]);
   return { ...whole, level, lowMean: meanTo(rates[level]), highMean: meanTo(rates[level + 1]) };
 }
 

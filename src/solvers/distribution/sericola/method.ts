@@ -6,15 +6,20 @@ import { STAY_ERROR, uniformRate } from "../../uniformization/rate.ts";
 import type { DistributionMethod } from "../problem.ts";
 import { columnsOf } from "../recursion/columns.ts";
 import { probabilityFrom, type Sides } from "../recursion/sides.ts";
-import { type Outcome, type Pass, tighten } from "../recursion/tighten.ts";
+import { type Outcome, type Pass, type Recursive, tighten } from "../recursion/tighten.ts";
 import { Cumulative, type WeightedCut, Weights } from "./cuts.ts";
 import { Forecast } from "./forecast.ts";
 import { type Layout, layoutOf, paperTruncations } from "./layout.ts";
 import { Transport } from "./transport.ts";
 
 export const sericola: DistributionMethod = {
-  solve: (problem, context, patience) =>
-    tighten("sericola", problem, context, patience, (pass) => new Recursion(pass).run()),
+  solve: (problem, context, patience) => tighten(SERICOLA, problem, context, patience),
+};
+
+const SERICOLA: Recursive = {
+  method: "sericola",
+  advice: "try --method merged if few events fall within the horizon, and otherwise --method simulate",
+  run: (pass) => new Recursion(pass).run(),
 };
 
 /** Shares of the target width: for each of the truncations N and C, for dropped mass, and for the least weight kept. */

@@ -6,22 +6,21 @@
  * least gap around level i is the scaling.
  */
 import type { Budget } from "../../../chain/budget.ts";
+import { productError } from "../prefixes/excess.ts";
 import type { Columns } from "../recursion/columns.ts";
-import { type Levels, NO_LEVEL, productError } from "../recursion/levels.ts";
-import type { Arithmetic, Vector } from "./arithmetic.ts";
-
-/** The part of P(total > threshold) that is due to one level above the threshold. */
-export interface Term {
-  readonly level: number;
-  /** Undefined where it equals the level's total. */
-  readonly threshold: number | undefined;
-}
+import { type Levels, NO_LEVEL } from "../recursion/levels.ts";
+import type { Numbers, Vector } from "./numbers.ts";
 
 export interface Setting {
   /** The first group holds the nodes that end well, and the second the others. */
   readonly columns: Columns;
   readonly levels: Levels;
   readonly horizon: number;
+  readonly threshold: number;
+  /** The rate of a level whose total the threshold equals but for rounding. It then stands for the threshold. */
+  readonly tiedRate?: number;
+  /** The levels above the threshold, each of which gives a term. */
+  readonly terms: readonly number[];
   readonly lastStep: number;
   readonly budget: Budget;
 }
@@ -30,16 +29,16 @@ export interface Setting {
 const MAGNITUDE_FLOOR = 1e-280;
 
 export class GroupedRecursion<T> {
-  private readonly numbers: Arithmetic<T>;
+  private readonly numbers: Numbers<T>;
   private readonly setting: Setting;
   private readonly chances: Vector<T>;
 
-  constructor(numbers: Arithmetic<T>, setting: Setting) {
+  constructor(numbers: Numbers<T>, setting: Setting) {
     const { chances } = setting.columns;
     setting.budget.reserve(chances.length * numbers.bytes);
     this.numbers = numbers;
     this.setting = setting;
-    this.chances = numbers.vector(chances.length);
+    this.chances = numbers.zeros(chances.length);
     for (let entry = 0; entry < chances.length; entry++) this.chances[entry] = numbers.near(chances[entry]);
   }
 
@@ -57,27 +56,26 @@ export class GroupedRecursion<T> {
   }
 
   /** For each n, the sum of the terms over the nodes that end well; or that of the magnitudes of all their products. */
-  async sums(terms: readonly Term[], magnitudes: boolean): Promise<T[]> {
+  async sums(magnitudes: boolean): Promise<T[]> {
     let sums = Array<T>(this.setting.lastStep + 1).fill(this.numbers.of(0));
-    for (const term of terms) {
-      const values = await this.term(term, magnitudes);
+    for (const level of this.setting.terms) {
+      const values = await this.term(level, magnitudes);
       sums = sums.map((sum, n) => this.numbers.add(sum, values[n]));
     }
     return sums;
   }
 
   /** ‖Υ[i, n, n]‖ for each n. */
-  private async term({ level, threshold }: Term, magnitudes: boolean): Promise<T[]> {
+  private async term(level: number, magnitudes: boolean): Promise<T[]> {
     const { add, subtract, multiply, divide, abs, of, near } = this.numbers;
-    const { levels, horizon, lastStep } = this.setting;
+    const { levels, lastStep } = this.setting;
     const own = levels.rates[level];
     const gaps = levels.rates.filter((rate) => rate !== own).map((rate) => Math.abs(rate - own));
     const unit = of(gaps.length > 0 ? gaps.reduce((a, b) => Math.min(a, b)) : 1);
     const signed = Array.from(levels.rates, (rate) => divide(unit, subtract(of(own), of(rate))));
     const inverseGaps = magnitudes ? signed.map(abs) : signed;
-    const excess = add(subtract(of(own * horizon), of(threshold ?? 0)), of(productError(own, horizon)));
     const zero = of(0);
-    const omega = threshold === undefined ? zero : divide(divide(excess, of(horizon)), unit);
+    const omega = divide(this.excess(own), unit);
     const floor = magnitudes ? near(MAGNITUDE_FLOOR) : zero;
     const combine = magnitudes ? add : subtract;
     const length = lastStep + 1;
@@ -100,14 +98,22 @@ export class GroupedRecursion<T> {
     return result;
   }
 
+  /** ω_i: by how much a rate is above the threshold's average. */
+  private excess(rate: number): T {
+    const { add, subtract, divide, of } = this.numbers;
+    const { horizon, threshold, tiedRate } = this.setting;
+    if (tiedRate !== undefined) return subtract(of(rate), of(tiedRate));
+    return divide(add(subtract(of(rate * horizon), of(threshold)), of(productError(rate, horizon))), of(horizon));
+  }
+
   /** Carries a series of `length` terms at each node through all steps. Only two steps' rows are ever held. */
   private async steps(length: number, visit: Visit<T>, afterStep: (rows: Vector<T>) => void): Promise<void> {
     const { numbers } = this;
     const { columns, lastStep, budget } = this.setting;
     const root = columns.nodeCount - 1;
     budget.reserve(2 * columns.nodeCount * length * numbers.bytes);
-    let [rows, next] = [numbers.vector(columns.nodeCount * length), numbers.vector(columns.nodeCount * length)];
-    const sum = numbers.vector(length);
+    let [rows, next] = [numbers.zeros(columns.nodeCount * length), numbers.zeros(columns.nodeCount * length)];
+    const sum = numbers.zeros(length);
     const reached = new Uint8Array(columns.nodeCount);
     rows[root * length] = numbers.of(1);
     reached[root] = 1;

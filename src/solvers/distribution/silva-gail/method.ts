@@ -10,18 +10,20 @@ import { divide, type Levels, levelsOf, mirroredBound, mirroredLevels } from "..
 import { earnsImpulses } from "../recursion/ranges.ts";
 import { probabilityFrom } from "../recursion/sides.ts";
 import { type Outcome, type Pass, tighten } from "../recursion/tighten.ts";
-import { type Arithmetic, DOUBLES, decimals } from "./arithmetic.ts";
-import { GroupedRecursion, type Setting, type Term } from "./grouped.ts";
+import { GroupedRecursion, type Setting } from "./grouped.ts";
+import { IN_DOUBLES, inDecimals, type Numbers } from "./numbers.ts";
 
 const method = "silva-gail";
+const advice = "try --method sericola";
 
 export const silvaGail: DistributionMethod = {
   async solve(problem, context, patience) {
-    if (!earnsImpulses(problem, context.chain.generator)) return tighten(method, problem, context, patience, runPass);
+    if (!earnsImpulses(problem, context.chain.generator))
+      return tighten({ method, advice, run: runPass }, problem, context, patience);
     return problem.bounds.map(() => ({
       bounds: PROBABILITIES,
       method,
-      stopped: "silva-gail takes no impulse rewards",
+      stopped: `the ${method} method takes no impulse rewards; ${advice}`,
     }));
   },
 };
@@ -37,13 +39,12 @@ const DIGITS_AT_OVERFLOW = 308;
 interface Question extends Setting {
   readonly pass: Pass;
   readonly events: Poisson;
-  readonly terms: readonly Term[];
   readonly aboveMeets: boolean;
 }
 
 interface Plan {
   readonly question: Question;
-  readonly numbers: Arithmetic<unknown>;
+  readonly numbers: Numbers<unknown>;
   /** What rounding can add to a probability in those numbers. */
   readonly absoluteError: number;
 }
@@ -59,11 +60,12 @@ async function runPass(pass: Pass): Promise<Outcome> {
   const columns = columnsOf(region, rate, groups, context.budget);
   const plain = levelsOf(Array.from(region.nodes, (node) => layers.rateAt(node)));
   const mirrored = mirroredLevels(plain);
+  const common = { pass, columns, horizon, lastStep, events, budget: context.budget };
   const questionOf = (levels: Levels, bound: Bound): Question => {
     const { level, onLevel, tieIsAbove, aboveMeets } = divide(levels.rates, horizon, 0, bound);
-    const terms: Term[] = onLevel && tieIsAbove ? [{ level, threshold: undefined }] : [];
-    for (let i = level + 1; i < levels.rates.length; i++) terms.push({ level: i, threshold: bound.threshold });
-    return { pass, columns, levels, horizon, lastStep, budget: context.budget, events, terms, aboveMeets };
+    const terms = [...levels.rates.keys()].slice(onLevel && tieIsAbove ? level : level + 1);
+    const tiedRate = onLevel ? levels.rates[level] : undefined;
+    return { ...common, levels, threshold: bound.threshold, tiedRate, terms, aboveMeets };
   };
 
   const bounds = problem.bounds.map(() => PROBABILITIES);
@@ -84,20 +86,20 @@ async function runPass(pass: Pass): Promise<Outcome> {
 /** Works from the end with fewer levels to pass, unless the other cancels so much less that it is the faster. */
 async function cheaperPlan(...ends: [Question, Question]): Promise<Plan> {
   const [nearer, further] = ends.sort((a, b) => a.terms.length - b.terms.length);
-  nearer.pass.effort.expect(2 * workOf(DOUBLES, nearer));
+  nearer.pass.effort.expect(2 * workOf(IN_DOUBLES, nearer));
   const first = await planFor(nearer);
-  if (workOf(first.numbers, nearer) <= 10 * workOf(DOUBLES, further)) return first;
-  const logMagnitude = await logMagnitudeOf(DOUBLES, further);
+  if (workOf(first.numbers, nearer) <= 10 * workOf(IN_DOUBLES, further)) return first;
+  const logMagnitude = await logMagnitudeOf(IN_DOUBLES, further);
   if (!Number.isFinite(logMagnitude)) return first;
   const second = planWith(further, logMagnitude, true);
   return workOf(second.numbers, further) < workOf(first.numbers, nearer) ? second : first;
 }
 
 async function planFor(question: Question): Promise<Plan> {
-  const logMagnitude = await logMagnitudeOf(DOUBLES, question);
+  const logMagnitude = await logMagnitudeOf(IN_DOUBLES, question);
   if (Number.isFinite(logMagnitude)) return planWith(question, logMagnitude, true);
-  question.pass.effort.expect(workOf(decimals(DIGITS_AT_OVERFLOW), question));
-  return planWith(question, await logMagnitudeOf(decimals(FEWEST_DIGITS), question), false);
+  question.pass.effort.expect(workOf(inDecimals(DIGITS_AT_OVERFLOW), question));
+  return planWith(question, await logMagnitudeOf(inDecimals(FEWEST_DIGITS), question), false);
 }
 
 function planWith(question: Question, logMagnitude: number, fitsDoubles: boolean): Plan {
@@ -105,7 +107,9 @@ function planWith(question: Question, logMagnitude: number, fitsDoubles: boolean
   const logGrowth = logMagnitude + Math.log10(2 * roundingsInProduct(question));
   const digits = logGrowth - Math.log10(ROUNDING_SHARE * question.pass.target);
   const numbers =
-    fitsDoubles && digits <= -DOUBLES.logRoundoff ? DOUBLES : decimals(Math.max(FEWEST_DIGITS, Math.ceil(digits) + 1));
+    fitsDoubles && digits <= -IN_DOUBLES.logRoundoff
+      ? IN_DOUBLES
+      : inDecimals(Math.max(FEWEST_DIGITS, Math.ceil(digits) + 1));
   return { question, numbers, absoluteError: above(10 ** (logGrowth + numbers.logRoundoff)) };
 }
 
@@ -117,12 +121,12 @@ function roundingsInProduct({ columns, levels, lastStep }: Setting): number {
   return (lastStep + 1) * (columns.longest + 24) + columns.nodeCount + levels.rates.length;
 }
 
-function workOf<T>(numbers: Arithmetic<T>, { columns, lastStep, terms }: Question): number {
+function workOf<T>(numbers: Numbers<T>, { columns, lastStep, terms }: Question): number {
   const operations = (columns.sources.length + 2 * columns.nodeCount) * (lastStep + 1);
   return numbers.work * operations * (terms.length * (lastStep + 1) + 1);
 }
 
-function begin<T>(numbers: Arithmetic<T>, question: Question): GroupedRecursion<T> {
+function begin<T>(numbers: Numbers<T>, question: Question): GroupedRecursion<T> {
   const work = workOf(numbers, question);
   question.pass.effort.expect(work);
   question.pass.effort.spend(work);
@@ -130,18 +134,18 @@ function begin<T>(numbers: Arithmetic<T>, question: Question): GroupedRecursion<
 }
 
 /** Of the sum that the answer would be if no product had a sign. The mass, at most 1, is in it too. */
-async function logMagnitudeOf<T>(numbers: Arithmetic<T>, question: Question): Promise<number> {
+async function logMagnitudeOf<T>(numbers: Numbers<T>, question: Question): Promise<number> {
   const { add, multiply, near, log10 } = numbers;
-  const magnitudes = await begin(numbers, question).sums(question.terms, true);
+  const magnitudes = await begin(numbers, question).sums(true);
   return log10(
     magnitudes.reduce((sum, value, n) => add(sum, multiply(near(question.events.weight(n)), value)), near(1)),
   );
 }
 
 async function probabilityBy({ question, numbers, absoluteError }: Plan): Promise<Interval> {
-  const { pass, lastStep, events, terms, aboveMeets } = question;
+  const { pass, lastStep, events, aboveMeets } = question;
   const recursion = begin(numbers, question);
-  const aboves = await recursion.sums(terms, false);
+  const aboves = await recursion.sums(false);
   const sides = { hit: 0, miss: 0 };
   for (const [n, [well, badly]] of (await recursion.masses()).entries()) {
     if (n < events.left) continue;
