@@ -80,3 +80,6 @@ export const MAX_SQUARED_SIZE = 1024;
 export const MAX_LONG_PRODUCTS = 5e7;
 /** The order of a moment of accrued reward. Higher powers leave the range of doubles. */
 export const MAX_ACCRUED_ORDER = 64;
+
+/** Multiplications in one pass on the reward clock: some ten minutes. */
+export const MAX_REWARD_CLOCK_WORK = 1e11;

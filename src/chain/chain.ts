@@ -4,6 +4,7 @@ import { grown, type MemoryGuard } from "../memory/grow.ts";
 import { ImpulseTable } from "../memory/impulse-table.ts";
 import { WordTable } from "../memory/word-table.ts";
 import type { Observable, Reward } from "../query/query.ts";
+import { Derivable } from "./derived.ts";
 import { withTrace } from "./trace.ts";
 
 /** A distribution over states of a `Chain`. */
@@ -26,7 +27,7 @@ const NO_VALUES: Float64Array = new Float64Array(0);
  * The arrays are replaced as they grow: read them afresh after `expand`.
  */
 export class Chain {
-  readonly generator: Generator;
+  readonly generator: Derivable;
   readonly initial: Start;
   expandedCount = 0;
 
@@ -59,7 +60,7 @@ export class Chain {
 
   constructor(generator: Generator, guard?: MemoryGuard) {
     const accounts = generator.accounts?.length ?? 0;
-    this.generator = generator;
+    this.generator = new Derivable(generator);
     this.guard = guard;
     this.states = new WordTable(guard);
     this.impulseTable = new ImpulseTable(accounts);

@@ -1,10 +1,12 @@
 /** Answers a statistic from the tails and moments of its quantity. */
 import type { Statistic } from "../query/query.ts";
-import { compoundProbability, moment, tails } from "./dispatch.ts";
+import { moment, tails } from "./dispatch.ts";
+import { boundedUntilProbability, jointProbability } from "./distribution/accrued.ts";
 import type { Answer, Context } from "./solver.ts";
 import { curve } from "./statistics/curve.ts";
 import { deviation } from "./statistics/deviation.ts";
 import { quantile } from "./statistics/quantile.ts";
+import { windowUntil } from "./transient/first.ts";
 
 export async function answerTo(statistic: Statistic, context: Context): Promise<Answer> {
   switch (statistic.kind) {
@@ -18,8 +20,12 @@ export async function answerTo(statistic: Statistic, context: Context): Promise<
       return quantile(statistic.quantity, statistic.probability, context);
     case "distribution":
       return curve(statistic.quantity, context);
-    default:
-      return compoundProbability(statistic, context);
+    case "joint":
+      return jointProbability(statistic, context);
+    case "boundedUntil":
+      return boundedUntilProbability(statistic, context);
+    case "windowUntil":
+      return windowUntil(statistic, context);
   }
 }
 

@@ -9,7 +9,6 @@ import { steadyStart } from "./longrun/steady-start.ts";
 import { checkOptions } from "./options.ts";
 import { isProbability, type Result, resultOf } from "./result.ts";
 import type { Answer, Context, Method, Progress, Shard } from "./solver.ts";
-import { shiftable } from "./statistics/shifted.ts";
 import type { Threads } from "./threads.ts";
 
 export interface SolveOptions extends Limits {
@@ -65,12 +64,12 @@ class Run {
   private readonly options: SolveOptions;
   private readonly budget: Budget;
   private readonly chain: Chain;
-  private steady: Promise<Start> | undefined;
+  private steady: Start | undefined;
 
   constructor(generator: Generator, options: SolveOptions) {
     this.options = options;
     this.budget = new Budget(options);
-    this.chain = new Chain(shiftable(generator), this.budget);
+    this.chain = new Chain(generator, this.budget);
   }
 
   async solve(batch: readonly Measure[]): Promise<Result[]> {
@@ -96,7 +95,8 @@ class Run {
   private async answers(batch: readonly Measure[], given: Context): Promise<Answer[]> {
     const [{ statistic, fromSteady }] = batch;
     await this.budget.pause();
-    const start = fromSteady ? await (this.steady ??= steadyStart(given)) : given.start;
+    if (fromSteady) this.steady ??= await steadyStart(given);
+    const start = (fromSteady && this.steady) || given.start;
     if (given.method === "simulate") {
       const { canSimulate, simulate } = await import("./simulation/simulate.ts");
       const answers: Answer[] = [];

@@ -31,6 +31,10 @@ export const explorationWordings = {
     message: `${what} is ${value}`,
     hint: "look for a division by 0, or the root or logarithm of a negative number",
   }),
+  "negative-work": (what: string, value: number) => ({
+    message: `the reward \`${what}\` of a completion time can be ${shown(value)}`,
+    hint: "work that is done cannot be undone: use a reward that is never negative",
+  }),
   "endless-instants": (what: string) => ({
     message: `the instant ${what} is part of a loop that never ends`,
     hint: "some instant in the loop must make the conditions of all of them false",

@@ -1,0 +1,93 @@
+/** A chain together with the work that it has to do. */
+import type { Chain } from "../../chain/chain.ts";
+import { diagnostic, ModelError } from "../../diagnostics/diagnostic.ts";
+import { nearlyEqual } from "../../numeric/equality.ts";
+import type { Passage, Reward } from "../../query/query.ts";
+import { type Boundary, explore, type Graph } from "../linear/graph.ts";
+import type { Context } from "../solver.ts";
+import { tagged } from "./tagged.ts";
+
+export interface Requirement {
+  readonly reward: Reward;
+  /** The work is done when the total reaches this, plus a uniform draw from 0..`spread`. */
+  readonly amount: number;
+  readonly spread?: number;
+  /** The total must pass the amount, and not just reach it. */
+  readonly isStrict?: boolean;
+  /** Nothing more accrues once this passage has ended. */
+  readonly until?: Passage;
+}
+
+export interface Job extends Requirement {
+  /** Its chain is the one whose states the graph has. */
+  readonly context: Context;
+  readonly graph: Graph;
+  /** The reward rate at each node. */
+  readonly speeds: Float64Array;
+  /** What impulses have left for the rates to do, at each node; `DONE` if they have finished the job. */
+  readonly remaining: Float64Array;
+}
+
+const DONE = -1;
+
+export function negativeWork(chain: Chain, reward: Reward, value: number): ModelError {
+  return new ModelError([diagnostic("negative-work", undefined, chain.generator.observables[reward.rate].name, value)]);
+}
+
+export function isNegativeWork(error: unknown): boolean {
+  return error instanceof ModelError && error.diagnostics[0].code === "negative-work";
+}
+
+/** Throws `negativeWork`. With impulses, a node is a state and the sum of impulses so far. */
+export async function jobOf(requirement: Requirement, given: Context): Promise<Job> {
+  const { reward, amount, until } = requirement;
+  const { context, remainingAt } = reward.impulses?.length
+    ? withImpulseSums(requirement, given)
+    : { context: given, remainingAt: () => amount };
+  const { chain } = context;
+  const graph = await explore(context.start.states, context, until && boundaryOf(until, chain));
+  context.budget.reserve(16 * graph.size);
+  const speeds = Float64Array.from(graph.states, (state, node) =>
+    graph.stops[node] ? 0 : chain.observe(reward.rate, state),
+  );
+  const negative = speeds.find((speed) => speed < 0);
+  if (negative !== undefined) throw negativeWork(chain, reward, negative);
+  return { ...requirement, context, graph, speeds, remaining: Float64Array.from(graph.states, remainingAt) };
+}
+
+/** A run that is no longer safe never meets the goal, and so accrues for ever. */
+export function boundaryOf({ goal, safe }: Passage, chain: Chain): Boundary {
+  return {
+    stopsAt: (state) => chain.holds(goal, state),
+    escapesAt: (state) => safe !== undefined && !chain.holds(safe, state),
+  };
+}
+
+function withImpulseSums(
+  { reward, amount, isStrict }: Requirement,
+  given: Context,
+): { context: Context; remainingAt: (state: number) => number } {
+  const { chain } = given;
+  const FINISHED = 1;
+  const sums = [0, Infinity];
+  const tags = new Map<string, number>();
+  const tagOf = (sum: number): number => {
+    const isExact = nearlyEqual(sum, amount);
+    if (isExact ? !isStrict : sum > amount) return FINISHED;
+    // Sums that differ by rounding mostly share a key; where they do not, they only cost a node more.
+    const key = (isExact ? amount : sum).toPrecision(14);
+    const tag = tags.get(key) ?? sums.push(isExact ? amount : sum) - 1;
+    tags.set(key, tag);
+    return tag;
+  };
+  const { context, tag } = tagged(given, (state, tag, move) => {
+    if (tag === FINISHED) return;
+    chain.expand(state);
+    for (let edge = chain.rowStart[state]; edge < chain.rowEnd[state]; edge++) {
+      const impulse = chain.impulse(reward, edge);
+      if (impulse < 0) throw negativeWork(chain, reward, impulse);
+      move(chain.targets[edge], impulse === 0 ? tag : tagOf(sums[tag] + impulse), chain.rates[edge]);
+    }
+  });
+  return { context, remainingAt: (state) => Math.max(DONE, amount - sums[context.chain.observe(tag, state)]) };
+}

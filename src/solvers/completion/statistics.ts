@@ -1,0 +1,69 @@
+/** Probabilities and means of a job, from passes on the reward clock. */
+import { meets } from "../../numeric/equality.ts";
+import { exactly } from "../../numeric/interval.ts";
+import type { Bound, Observable } from "../../query/query.ts";
+import { meanAnswer, probabilityAnswer } from "../linear/answers.ts";
+import { Effort } from "../linear/effort.ts";
+import { exactVector, largest } from "../linear/enclosure.ts";
+import { mapParts, noParts, setPower } from "../linear/rewards.ts";
+import type { Answer } from "../solver.ts";
+import type { Job } from "./job.ts";
+import { RewardClock } from "./reward-clock.ts";
+
+const METHOD = "reward clock";
+
+export class JobStatistics {
+  private readonly job: Job;
+  private readonly effort: Effort;
+  private readonly clock: RewardClock;
+
+  constructor(job: Job) {
+    this.job = job;
+    this.effort = new Effort(job.context);
+    this.clock = new RewardClock(job, this.effort);
+  }
+
+  /** That the job is completed, with a value that meets the `condition`; or the opposite. */
+  async probability(negated: boolean, condition?: Bound & { readonly value: Observable }): Promise<Answer> {
+    const { graph, context } = this.job;
+    const counts = (state: number): boolean =>
+      !condition || meets(context.chain.observe(condition.value, state), condition);
+    return this.labelled(
+      await probabilityAnswer(context.accuracy, this.effort, (opposite, tolerance) => {
+        const flips = opposite !== negated;
+        const done = exactVector(Float64Array.from(graph.states, (state) => (counts(state) !== flips ? 1 : 0)));
+        return this.clock.mean({ done, never: flips ? 1 : 0, order: 0 }, tolerance);
+      }),
+    );
+  }
+
+  /** Of a value at completion. */
+  async valueMoment(value: Observable, order: number): Promise<Answer> {
+    const { graph, context } = this.job;
+    const parts = noParts(graph.size, this.effort);
+    for (const [node, state] of graph.states.entries())
+      setPower(parts, node, context.chain.observe(value, state), order);
+    return this.labelled(
+      await meanAnswer(context.accuracy, this.effort, (tolerance) =>
+        mapParts(parts, (done) =>
+          largest(done.upper) === 0 ? exactly(0) : this.clock.mean({ done, never: 0, order: 0 }, tolerance),
+        ),
+      ),
+    );
+  }
+
+  async timeMoment(order: number, delayOnly = false): Promise<Answer> {
+    if (this.clock.canStall) return { bounds: exactly(Infinity), method: METHOD };
+    const done = exactVector(this.job.speeds.map(() => 1));
+    return this.labelled(
+      await meanAnswer(this.job.context.accuracy, this.effort, async (tolerance) => ({
+        gains: await this.clock.mean({ done, never: 0, order, delayOnly }, tolerance),
+        losses: exactly(0),
+      })),
+    );
+  }
+
+  private labelled(answer: Answer): Answer {
+    return { ...answer, method: METHOD, stats: { steps: this.clock.steps } };
+  }
+}

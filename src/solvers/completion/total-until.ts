@@ -1,0 +1,87 @@
+/** The distribution of the reward accrued until an event. */
+import { meets } from "../../numeric/equality.ts";
+import { complement, exactly } from "../../numeric/interval.ts";
+import type { Bound, Comparison } from "../../query/query.ts";
+import { passageMoment } from "../absorption/totals.ts";
+import { isAccurateProbability } from "../accuracy.ts";
+import { boundedUntilProbability } from "../distribution/accrued.ts";
+import { probabilityAnswer } from "../linear/answers.ts";
+import { Components } from "../linear/components.ts";
+import { Effort } from "../linear/effort.ts";
+import { exactVector, meanAtStart } from "../linear/enclosure.ts";
+import { meanEnding } from "../linear/endings.ts";
+import { explore } from "../linear/graph.ts";
+import { earningRates } from "../linear/rewards.ts";
+import type { Answer, Context, QuantityOf, TailSolver } from "../solver.ts";
+import { boundaryOf, isNegativeWork, jobOf } from "./job.ts";
+import { JobStatistics } from "./statistics.ts";
+
+type TotalUntil = QuantityOf<"totalUntil">;
+
+const OPPOSITE: Record<Comparison, Comparison> = { "<": ">=", "<=": ">", ">": "<=", ">=": "<" };
+const MOST_DOUBLINGS = 12;
+
+export const totalUntilTails: TailSolver<TotalUntil> = async (quantity, comparison, thresholds, context) => {
+  const answers: Answer[] = [];
+  for (const threshold of thresholds) {
+    const bound = { comparison, threshold };
+    answers.push(
+      await asJob(quantity, bound, context).catch((error) => {
+        if (isNegativeWork(error)) return overLongerHorizons(quantity, bound, context);
+        throw error;
+      }),
+    );
+  }
+  return answers;
+};
+
+/** A total that never falls passes x if, and only if, a job of that size is completed before the event. */
+async function asJob({ reward, passage }: TotalUntil, bound: Bound, context: Context): Promise<Answer> {
+  const { comparison, threshold } = bound;
+  const isStrict = comparison === ">" || comparison === "<=";
+  const job = await jobOf({ reward, amount: Math.max(0, threshold), isStrict, until: passage }, context);
+  if (threshold < 0) return { bounds: exactly(Number(meets(0, bound))), method: "direct" };
+  return new JobStatistics(job).probability(comparison === "<" || comparison === "<=");
+}
+
+/** With rewards of both signs: the runs that meet the event within a horizon bound the probability from both sides. */
+async function overLongerHorizons({ reward, passage }: TotalUntil, bound: Bound, context: Context): Promise<Answer> {
+  const meanTime = (await passageMoment({ kind: "first", passage }, 1, { ...context, accuracy: { digits: 1 } })).bounds
+    .upper;
+  if (meanTime === Infinity) {
+    const stopped = "no method bounds a total of both signs until an event that may never come";
+    return { bounds: { lower: 0, upper: 1 }, method: context.method, stopped };
+  }
+  const { digits, epsilon } = context.accuracy;
+  const finer = { ...context, accuracy: { digits: digits + 1, epsilon: epsilon && epsilon / 4 } };
+  let horizon = 8 * meanTime;
+  for (let doublings = 0; ; doublings++, horizon *= 2) {
+    const side = (comparison: Comparison): Promise<Answer> =>
+      boundedUntilProbability(
+        { kind: "boundedUntil", passage, horizon, reward, comparison, threshold: bound.threshold },
+        finer,
+      );
+    const [hit, miss] = [await side(bound.comparison), await side(OPPOSITE[bound.comparison])];
+    const bounds = { lower: hit.bounds.lower, upper: complement(miss.bounds).upper };
+    const stopped = hit.stopped ?? miss.stopped;
+    if (isAccurateProbability(context.accuracy, bounds) || stopped !== undefined || doublings === MOST_DOUBLINGS) {
+      return { ...hit, bounds, stopped };
+    }
+  }
+}
+
+/** That the run ends in a closed class where nothing accrues. */
+export async function totalIsFinite({ reward, passage }: TotalUntil, context: Context): Promise<Answer> {
+  const { chain, start, accuracy } = context;
+  const effort = new Effort(context);
+  const graph = await explore(start.states, context, boundaryOf(passage, chain));
+  const components = new Components(graph, effort);
+  const { gains, losses } = earningRates(graph, chain, reward, 1, effort);
+  const accrues = (node: number): boolean => gains.upper[node] > 0 || losses.upper[node] > 0;
+  return probabilityAnswer(accuracy, effort, async (opposite, tolerance) => {
+    const ends = effort.doubles(components.count);
+    for (const closed of components.closed())
+      ends[closed] = Number(components.members(closed).some(accrues) === opposite);
+    return meanAtStart(await meanEnding(graph, components, exactVector(ends), tolerance, effort), graph.sources, start);
+  });
+}
