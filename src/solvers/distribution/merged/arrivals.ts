@@ -1,90 +1,98 @@
 import { grown, type MemoryGuard } from "../../../memory/grow.ts";
+import type { Profiles } from "../prefixes/profiles.ts";
+import { type Gathered, Level } from "./level.ts";
 
-/** A slot is three doubles, or six words: a mass, a state and a profile, and the number of terms in the mass. */
-const SLOT_DOUBLES = 3;
-const STATE = 2;
-const PROFILE = 3;
-const TERMS = 4;
-const FIRST_SLOTS = 64;
+/** A link is four doubles: a probability, an impulse, and in words its nodes and the link before it. */
+const LINK_SIZE = 4;
+const PROBABILITY = 0;
+const IMPULSE = 1;
+const FROM_WORD = 4;
+const TO_WORD = 5;
+const PREVIOUS_WORD = 6;
+const NO_LINK = 0;
 
 /**
- * The nodes of one level: the probability of all prefixes that arrive in one state with one profile. They are numbered
- * in the order of their first arrival, which does not depend on how states are numbered.
+ * The states that one level leads to, in the order of first arrival, which does not depend on how states are numbered.
+ * Each has links to the runs of nodes that lead to it, so a state that is discarded costs nothing for each node, and
+ * the nodes of one that is kept are merged in a vector small enough for the processor's cache.
  */
 export class Arrivals {
+  readonly sources: Level;
   size = 0;
-  private slots = FIRST_SLOTS;
-  private doubles = new Float64Array(SLOT_DOUBLES * FIRST_SLOTS);
+  states = new Int32Array(64);
+  /** How many terms the latest `gather` added, and the most that can have gone into one mass. */
+  terms = 0;
+  termsPerMass = 0;
+  /** For each state, two doubles: the probability of all that arrives, and its latest link. */
+  private heads = new Float64Array(128);
+  private doubles = new Float64Array(64 * LINK_SIZE);
   private words = new Int32Array(this.doubles.buffer);
-  /** The first double of each node's slot. */
-  private places = new Int32Array(FIRST_SLOTS);
+  private used = LINK_SIZE;
   private readonly guard: MemoryGuard;
 
   constructor(guard: MemoryGuard) {
     this.guard = guard;
+    this.sources = new Level(guard);
   }
 
-  add(state: number, profile: number, mass: number): void {
-    const { words } = this;
-    const place = this.placeOf(state, profile);
-    this.doubles[place] += mass;
-    if (words[2 * place + TERMS]++ > 0) return;
-    words[2 * place + STATE] = state;
-    words[2 * place + PROFILE] = profile;
-    this.places[this.size++] = place;
-    if (3 * this.size > 2 * this.slots) this.grow();
+  massOf(state: number): number {
+    return this.heads[2 * state];
   }
 
-  /** Moves all nodes into `level`, and returns the most terms that any mass is a sum of. */
-  drainInto(level: Level): number {
-    const { doubles, words, places, size, guard } = this;
-    const states = grown(level.states, size, guard);
-    const profiles = grown(level.profiles, size, guard);
-    const masses = grown(level.masses, size, guard);
-    let mostTerms = 0;
-    for (let node = 0; node < size; node++) {
-      const place = places[node];
-      states[node] = words[2 * place + STATE];
-      profiles[node] = words[2 * place + PROFILE];
-      masses[node] = doubles[place];
-      mostTerms = Math.max(mostTerms, words[2 * place + TERMS]);
-      doubles[place] = words[2 * place + TERMS] = 0;
-    }
-    Object.assign(level, { size, states, profiles, masses });
-    this.size = 0;
-    return mostTerms;
+  /** Sends the sources from `from` on, whose masses sum to `mass`, along an edge to `state`. */
+  link(state: number, from: number, mass: number, probability: number, impulse: number): void {
+    const link = this.used;
+    if (2 * state >= this.heads.length || link === this.doubles.length || this.size === this.states.length)
+      this.grow(state);
+    const { heads, doubles, words } = this;
+    if (heads[2 * state + 1] === NO_LINK) this.states[this.size++] = state;
+    doubles[link + PROBABILITY] = probability;
+    doubles[link + IMPULSE] = impulse;
+    words[2 * link + FROM_WORD] = from;
+    words[2 * link + TO_WORD] = this.sources.size;
+    words[2 * link + PREVIOUS_WORD] = heads[2 * state + 1];
+    heads[2 * state] += mass * probability;
+    heads[2 * state + 1] = link;
+    this.used += LINK_SIZE;
   }
 
-  private placeOf(state: number, profile: number): number {
-    const { words } = this;
-    const mask = this.slots - 1;
-    const hash = Math.imul(state ^ Math.imul(profile, 0x85ebca6b), 0x9e3779b1);
-    for (let slot = (hash ^ (hash >>> 15)) & mask; ; slot = (slot + 1) & mask) {
-      const at = 2 * SLOT_DOUBLES * slot;
-      if (words[at + TERMS] === 0 || (words[at + STATE] === state && words[at + PROFILE] === profile)) return at >> 1;
+  /** Merges all that arrives in `state`. `profiles` is the table of the sources' profiles. */
+  gather(state: number, profiles: Profiles, into: Gathered): void {
+    const { doubles, words } = this;
+    into.clear();
+    into.cover(profiles.size);
+    this.terms = this.termsPerMass = 0;
+    for (let link = this.heads[2 * state + 1] | 0; link !== NO_LINK; link = words[2 * link + PREVIOUS_WORD]) {
+      const from = words[2 * link + FROM_WORD];
+      const to = words[2 * link + TO_WORD];
+      if (doubles[link + IMPULSE] === 0) into.addNodes(this.sources, from, to, doubles[link + PROBABILITY]);
+      else this.gatherEarning(link, profiles, into);
+      this.terms += to - from;
+      this.termsPerMass++;
     }
   }
 
-  private grow(): void {
-    const { words: old, doubles } = this;
-    this.guard.reserve(2 * doubles.byteLength);
-    this.places = grown(this.places, 2 * this.slots, this.guard);
-    this.doubles = new Float64Array(2 * doubles.length);
+  clear(): void {
+    for (let i = 0; i < this.size; i++) this.heads[2 * this.states[i]] = this.heads[2 * this.states[i] + 1] = 0;
+    this.size = this.sources.size = 0;
+    this.used = LINK_SIZE;
+  }
+
+  private gatherEarning(link: number, profiles: Profiles, into: Gathered): void {
+    const { doubles, words, sources } = this;
+    for (let node = words[2 * link + FROM_WORD]; node < words[2 * link + TO_WORD]; node++) {
+      const profile = profiles.earn(sources.profileOf(node), doubles[link + IMPULSE]);
+      into.cover(profile + 1);
+      into.add(profile, sources.massOf(node) * doubles[link + PROBABILITY]);
+    }
+    // Sums that differed may become equal but for rounding, so each of these nodes may go into the same mass.
+    this.termsPerMass += words[2 * link + TO_WORD] - words[2 * link + FROM_WORD];
+  }
+
+  private grow(state: number): void {
+    this.heads = grown(this.heads, 2 * state + 2, this.guard);
+    this.states = grown(this.states, this.size + 1, this.guard);
+    this.doubles = grown(this.doubles, this.used + LINK_SIZE, this.guard);
     this.words = new Int32Array(this.doubles.buffer);
-    this.slots *= 2;
-    for (let node = 0; node < this.size; node++) {
-      const from = 2 * this.places[node];
-      const place = this.placeOf(old[from + STATE], old[from + PROFILE]);
-      for (let word = 0; word <= TERMS; word++) this.words[2 * place + word] = old[from + word];
-      this.places[node] = place;
-    }
   }
-}
-
-/** The nodes of a level, once all have arrived. */
-export class Level {
-  size = 0;
-  states = new Int32Array(16);
-  profiles = new Int32Array(16);
-  masses = new Float64Array(16);
 }

@@ -1,4 +1,3 @@
-import { grown } from "../../../memory/grow.ts";
 import { compound, ROUNDOFF, roundings } from "../../../numeric/interval.ts";
 import type { Context } from "../../solver.ts";
 import { STAY_ERROR, stayProbability } from "../../uniformization/rate.ts";
@@ -10,20 +9,23 @@ import { endsWell, roleOf } from "../prefixes/roles.ts";
 import { Tally } from "../prefixes/tally.ts";
 import type { Problem } from "../problem.ts";
 import { type Acquaintance, EXPANDED, TIMED, UNKNOWN } from "./acquaintance.ts";
-import { Arrivals, Level } from "./arrivals.ts";
+import { Arrivals } from "./arrivals.ts";
+import { Gathered } from "./level.ts";
 
 /**
- * Generating a state costs far more than a node in a known one, and a node more than one more term in it. So the
- * threshold holds for all of a state's nodes together, and these shares of it for the rest.
+ * Generating a state costs far more than a node in a known one, or an edge. So the threshold holds for all of a state's
+ * nodes together, and these shares of it for the rest.
  */
 const NODE_SHARE = 1 / 16;
-const TERM_SHARE = 1 / 64;
+const LINK_SHARE = 1 / 64;
 const EXPANSION_SHARE = 1;
 const PROFILE_SHARE = 1 / 1024;
 
 /** Rough costs, in nanoseconds. */
 const NODE_WORK = 150;
-const TERM_WORK = 25;
+const TERM_WORK = 5;
+const EARNING_TERM_WORK = 50;
+const EDGE_WORK = 40;
 const TIMING_WORK = 3000;
 const EXPANSION_WORK = 10_000;
 const SLICE_WORK = 2e6;
@@ -42,17 +44,19 @@ export class Sweep {
   private readonly clock: Clock;
   private readonly tally: Tally;
   private readonly levels = new NearValues();
-  private readonly arrivals: Arrivals;
-  private readonly level = new Level();
+  private readonly gathered = new Gathered();
+  /** What arrives at this level, and at the next. */
+  private arrived: Arrivals;
+  private onward: Arrivals;
   /** The profiles on arrival at this level, and those after its visit. */
   private before: Profiles;
   private after: Profiles;
-  /** For each state, the probability of all its nodes in this level. */
-  private stateMasses = new Float64Array(64);
   /** Goal states all have one future, so the first stands for the others. */
   private goal = -1;
   private jumps = 0;
+  /** Behind any mass of the earlier levels, and the most that this level adds. */
   private roundingCount = 0;
+  private levelRoundings = 0;
   private tooFast = 0;
   private ownWork = 0;
 
@@ -63,7 +67,8 @@ export class Sweep {
     this.known = known;
     this.clock = new Clock(order.pace, problem.horizon, order.threshold);
     this.tally = new Tally(problem, context.accuracy);
-    this.arrivals = new Arrivals(context.budget);
+    this.arrived = new Arrivals(context.budget);
+    this.onward = new Arrivals(context.budget);
     this.before = new Profiles(this.levels, context.budget);
     this.after = new Profiles(this.levels, context.budget);
   }
@@ -74,97 +79,100 @@ export class Sweep {
 
   async run(): Promise<Pass> {
     const halt = await this.sweep().catch(haltFor);
-    const error = compound(this.context.start.relativeError, roundings(this.roundingCount));
+    const error = compound(this.context.start.relativeError, roundings(this.roundingCount + this.levelRoundings));
     return { sums: this.tally.sums(this.clock.jumps, error), size: this.nodes, work: this.work, halt };
   }
 
   private async sweep(): Promise<Halt | undefined> {
     const { start, budget } = this.context;
-    for (let i = 0; i < start.states.length; i++) this.arrivals.add(start.states[i], EMPTY, start.probabilities[i]);
-    for (; this.arrivals.size > 0; this.jumps++) {
-      this.openLevel();
-      for (let node = 0; node < this.level.size; ) {
-        node = this.advance(node);
-        if (this.work > this.order.allowance) return { kind: "allowance" };
+    const { allowance, threshold } = this.order;
+    this.arrived.sources.push(EMPTY, 1);
+    for (const [i, state] of start.states.entries()) this.arrived.link(state, 0, 1, start.probabilities[i], 0);
+    for (; this.arrived.size > 0; this.nextLevel()) {
+      this.known.catchUp();
+      for (let next = 0; next < this.arrived.size; ) {
+        const endWork = this.ownWork + SLICE_WORK;
+        while (next < this.arrived.size && this.ownWork < endWork) this.receive(this.arrived.states[next++]);
+        if (this.work > allowance) return { kind: "allowance" };
         if (budget.due()) await this.pause();
       }
       if (this.tooFast > 0) return { kind: "faster", exit: this.tooFast };
-      while (!this.after.settle(this.tally, SLICE_WORK, PROFILE_SHARE * this.order.threshold)) {
-        if (this.work > this.order.allowance) return { kind: "allowance" };
+      while (!this.after.settle(this.tally, SLICE_WORK, PROFILE_SHARE * threshold)) {
+        if (this.work > allowance) return { kind: "allowance" };
         if (budget.due()) await this.pause();
       }
-      this.closeLevel();
     }
     return undefined;
   }
 
-  private openLevel(): void {
-    const { chain, budget } = this.context;
-    // A mass is a sum of terms, each a product with a probability that rounds at worst as a stay does.
-    this.roundingCount += this.arrivals.drainInto(this.level) + 1 + Math.ceil(STAY_ERROR / ROUNDOFF);
-    this.known.catchUp();
-    this.stateMasses = grown(this.stateMasses, chain.size, budget);
-    const { size, states, masses } = this.level;
-    for (let node = 0; node < size; node++) this.stateMasses[states[node]] += masses[node];
-  }
-
-  private closeLevel(): void {
-    const { size, states } = this.level;
-    for (let node = 0; node < size; node++) this.stateMasses[states[node]] = 0;
+  private nextLevel(): void {
+    [this.arrived, this.onward] = [this.onward, this.arrived];
     [this.before, this.after] = [this.after, this.before];
+    this.onward.clear();
     this.after.clear();
+    this.roundingCount += this.levelRoundings;
+    this.levelRoundings = 0;
+    this.jumps++;
   }
 
-  /** Deals with one slice of the level's nodes, from `first` on, and returns the next. */
-  private advance(first: number): number {
-    const { size, states, profiles, masses } = this.level;
+  /** Deals with all that arrives in `state` at this level. */
+  private receive(state: number): void {
     const { problem, tally } = this;
-    const tail = this.clock.jumps.atLeast(this.jumps);
-    const endWork = this.ownWork + SLICE_WORK;
-    let node = first;
-    for (; node < size && this.ownWork < endWork; node++) {
-      const state = states[node];
-      const role = roleOf(problem, this.context.chain, state);
-      if (role === "moving") this.move(state, profiles[node], masses[node]);
-      else if (endsWell(problem, this.context.chain, state)) this.rest(state, profiles[node], masses[node]);
-      else tally.reject(masses[node] * tail);
-    }
-    return node;
-  }
-
-  private move(state: number, profile: number, mass: number): void {
-    const { problem, tally, known, jumps: n } = this;
     const { chain } = this.context;
-    const { jumps } = this.clock;
-    const { threshold } = this.order;
-    const weight = mass * jumps.atLeast(n);
-    if (weight < NODE_SHARE * threshold || this.learn(state) === UNKNOWN) {
+    const tail = this.clock.jumps.atLeast(this.jumps);
+    const weight = this.arrived.massOf(state) * tail;
+    const moving = roleOf(problem, chain, state) === "moving";
+    if (moving && (weight < NODE_SHARE * this.order.threshold || this.learn(state) === UNKNOWN)) {
       tally.discard(weight);
       return;
     }
-    const level = this.levels.intern(chain.observe(problem.reward.rate, state));
-    const visited = this.visit(profile, level);
-    if (endsWell(problem, chain, state)) this.after.credit(visited, mass * jumps.weight(n));
-    else tally.reject(mass * jumps.weight(n));
-    const onward = mass * jumps.atLeast(n + 1);
-    if (known.grades[state] === EXPANDED && onward >= TERM_SHARE * threshold) this.spread(state, visited, mass);
-    else tally.discard(onward);
+    this.gather(state);
+    const well = endsWell(problem, chain, state);
+    if (!moving && !well) {
+      const { size, profiles, masses } = this.gathered;
+      for (let i = 0; i < size; i++) tally.reject(masses[profiles[i]] * tail);
+      return;
+    }
+    const { sources } = this.onward;
+    const from = sources.size;
+    const mass = this.visit(moving ? chain.observe(problem.reward.rate, state) : 0, well);
+    if (!this.sendOn(state, moving, from, mass)) sources.size = from;
   }
 
-  private rest(state: number, profile: number, mass: number): void {
-    const { jumps } = this.clock;
-    const visited = this.visit(profile, this.levels.intern(0));
-    this.after.credit(visited, mass * jumps.weight(this.jumps));
-    if (this.goal === -1) this.goal = state;
-    const onward = mass * jumps.atLeast(this.jumps + 1);
-    if (onward >= TERM_SHARE * this.order.threshold) this.arrivals.add(this.goal, visited, mass);
-    else this.tally.discard(onward);
+  private gather(state: number): void {
+    const { arrived } = this;
+    arrived.gather(state, this.before, this.gathered);
+    // A mass is a sum of terms, each a product with a probability that rounds at worst as a stay does.
+    this.levelRoundings = Math.max(this.levelRoundings, arrived.termsPerMass + 1 + STAY_ERROR / ROUNDOFF);
+    this.ownWork += arrived.terms * (this.problem.reward.impulses ? EARNING_TERM_WORK : TERM_WORK);
   }
 
-  private visit(profile: number, level: number): number {
-    this.nodes++;
-    this.ownWork += NODE_WORK;
-    return this.after.visit(profile, level, this.before);
+  /** Counts the gathered nodes as paths that end here, makes them sources of the next level, and returns their mass. */
+  private visit(rate: number, well: boolean): number {
+    const { tally, after, before } = this;
+    const { size, profiles, masses } = this.gathered;
+    const level = this.levels.intern(rate);
+    const tail = this.clock.jumps.atLeast(this.jumps);
+    const ending = this.clock.jumps.weight(this.jumps);
+    const cut = (NODE_SHARE * this.order.threshold) / tail;
+    let kept = 0;
+    let dropped = 0;
+    for (let i = 0; i < size; i++) {
+      const mass = masses[profiles[i]];
+      if (mass < cut) {
+        dropped += mass;
+        continue;
+      }
+      const profile = after.visit(profiles[i], level, before);
+      if (well) after.credit(profile, mass * ending);
+      else tally.reject(mass * ending);
+      this.onward.sources.push(profile, mass);
+      kept += mass;
+      this.nodes++;
+    }
+    this.ownWork += NODE_WORK * size;
+    tally.discard(dropped * tail);
+    return kept;
   }
 
   /** Finds out as much about `state` as its probability in this level deserves, and returns its grade. */
@@ -172,7 +180,7 @@ export class Sweep {
     const { known, jumps: n } = this;
     const { jumps, pace } = this.clock;
     if (known.grades[state] === EXPANDED) return EXPANDED;
-    const mass = this.stateMasses[state] / this.order.threshold;
+    const mass = this.arrived.massOf(state) / this.order.threshold;
     const deserved =
       mass * jumps.atLeast(n + 1) >= EXPANSION_SHARE ? EXPANDED : mass * jumps.atLeast(n) >= 1 ? TIMED : UNKNOWN;
     if (deserved > known.grades[state]) {
@@ -182,28 +190,40 @@ export class Sweep {
     return known.grades[state];
   }
 
-  private spread(state: number, profile: number, mass: number): void {
-    const { arrivals, after } = this;
+  /** Links the sources from `from` on, which are in `state`, to the next level. Returns false if it discards them all. */
+  private sendOn(state: number, moving: boolean, from: number, mass: number): boolean {
+    const tail = this.clock.jumps.atLeast(this.jumps + 1);
+    const cut = (LINK_SHARE * this.order.threshold) / (tail * mass);
+    if (cut > 1 || (moving && this.known.grades[state] !== EXPANDED)) {
+      this.tally.discard(mass * tail);
+      return false;
+    }
+    if (moving) this.tally.discard(this.linkRow(state, from, mass, cut) * mass * tail);
+    else {
+      if (this.goal === -1) this.goal = state;
+      this.onward.link(this.goal, from, mass, 1, 0);
+    }
+    return true;
+  }
+
+  /** Follows the edges of probability `cut` or more, and returns the probability of the others. */
+  private linkRow(state: number, from: number, mass: number, cut: number): number {
+    const { onward } = this;
     const { chain } = this.context;
     const { rates, targets } = chain;
-    const { reward } = this.problem;
-    const { rate, jumps } = this.clock;
-    const tail = jumps.atLeast(this.jumps + 1);
-    const cut = (TERM_SHARE * this.order.threshold) / tail;
-    const from = chain.rowStart[state];
-    const to = chain.rowEnd[state];
-    const massPerRate = mass / rate;
-    const stay = mass * stayProbability(rates, from, to, rate);
+    const { rate } = this.clock;
+    const first = chain.rowStart[state];
+    const end = chain.rowEnd[state];
+    const stay = stayProbability(rates, first, end, rate);
     let dropped = stay < cut ? stay : 0;
-    if (stay >= cut) arrivals.add(state, profile, stay);
-    for (let edge = from; edge < to; edge++) {
-      const term = massPerRate * rates[edge];
-      if (term < cut) dropped += term;
-      else if (reward.impulses === undefined) arrivals.add(targets[edge], profile, term);
-      else arrivals.add(targets[edge], after.earn(profile, chain.impulse(reward, edge)), term);
+    if (stay >= cut) onward.link(state, from, mass, stay, 0);
+    for (let edge = first; edge < end; edge++) {
+      const probability = rates[edge] / rate;
+      if (probability < cut) dropped += probability;
+      else onward.link(targets[edge], from, mass, probability, chain.impulse(this.problem.reward, edge));
     }
-    this.ownWork += TERM_WORK * (to - from + 1);
-    this.tally.discard(dropped * tail);
+    this.ownWork += EDGE_WORK * (end - first + 1);
+    return dropped;
   }
 
   private pause(): Promise<void> {

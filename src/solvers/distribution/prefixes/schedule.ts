@@ -23,7 +23,7 @@ export interface Plan {
 export const FIRST_PLAN: Plan = { threshold: 1e-3, decisive: false, expectedWork: 0, leastFinalWork: 0 };
 
 /** The share of the allowed width that a decisive pass aims to lose. */
-const AIM = 0.8;
+const AIM = 0.9;
 /** Slopes are measured between thresholds at least this far apart. */
 const BASELINE = 20;
 /** How far ahead the powers are trusted, as a ratio of thresholds and of sizes. A trial goes a tenth as far. */
