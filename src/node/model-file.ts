@@ -1,5 +1,4 @@
 /** From a file in any input language to a model that is ready to solve. */
-import { extname } from "node:path";
 import { compile } from "../codegen/compile.ts";
 import type { CompiledModel } from "../codegen/compiled.ts";
 import { instantiate } from "../codegen/instantiate.ts";
@@ -7,6 +6,7 @@ import { type Diagnostic, ModelError } from "../diagnostics/diagnostic.ts";
 import { callFailure } from "../diagnostics/failure.ts";
 import type { Source } from "../diagnostics/source.ts";
 import type { Generator } from "../generator/generator.ts";
+import { type Language, languageOf } from "../model/language.ts";
 import type { Model, ModelSummary } from "../model/model.ts";
 import type { Reader } from "../model/reader.ts";
 import { type CompiledModule, loadCompiledModule } from "./compiled-module.ts";
@@ -38,29 +38,8 @@ export interface ModelFile {
   load(params: ReadonlyMap<string, string>): LoadedModel & { readonly lowered?: Model };
 }
 
-type Language = "mrm" | "prism" | "jani" | "module";
-
-const EXTENSIONS = new Map<string, Language>([
-  [".mrm", "mrm"],
-  [".sm", "prism"],
-  [".pm", "prism"],
-  [".nm", "prism"],
-  [".prism", "prism"],
-  [".jani", "jani"],
-  [".js", "module"],
-  [".mjs", "module"],
-]);
-
-/** Only its name makes a file a module: text that merely looks like code is never run. */
-function languageOf({ path, text }: Source): Language {
-  const named = EXTENSIONS.get(extname(path).toLowerCase());
-  if (named) return named;
-  if (text.trimStart().startsWith("{")) return "jani";
-  return /^[ \t]*(?:ctmc|stochastic|dtmc|mdp|endmodule)\b/m.test(text) ? "prism" : "mrm";
-}
-
 /** A reader is loaded only when it is needed, since building a parser takes time. */
-async function readerOf(language: Exclude<Language, "module">): Promise<Reader> {
+async function readerOf(language: Language): Promise<Reader> {
   switch (language) {
     case "mrm":
       return (await import("../mrm/read.ts")).readMrm;
@@ -75,8 +54,8 @@ async function readerOf(language: Exclude<Language, "module">): Promise<Reader> 
 export async function openModel(path: string, options: OpenOptions = {}): Promise<ModelFile> {
   const source = readSource(path);
   const host = new FileHost();
-  const language = languageOf(source);
-  if (language === "module") {
+  // Only its name makes a file a module: text that merely looks like code is never run.
+  if (/\.m?js$/i.test(source.path)) {
     if (options.properties !== undefined) throw callFailure("module-fixed", path, "--props");
     const model = withMeasures(await loadCompiledModule(source), source, options.measures);
     const load = (params: ReadonlyMap<string, string>): LoadedModel => {
@@ -86,6 +65,7 @@ export async function openModel(path: string, options: OpenOptions = {}): Promis
     return { source, host, load };
   }
 
+  const language = languageOf(source);
   if (language === "mrm" && options.properties !== undefined) {
     throw callFailure("call-invalid", "--props is for PRISM and JANI models", "give a measure with --measure");
   }

@@ -1,0 +1,46 @@
+/** The library. It does no I/O and runs in a browser; `markward/node` adds files and threads. What is exported stays. */
+import { Budget, type Limits } from "./chain/budget.ts";
+import { countStates as count, type StateCount } from "./chain/count.ts";
+import { compile as generateCode } from "./codegen/compile.ts";
+import type { CompiledModel } from "./codegen/compiled.ts";
+import type { Diagnostic } from "./diagnostics/diagnostic.ts";
+import type { Generator } from "./generator/generator.ts";
+import { readJani } from "./jani/read.ts";
+import { languageOf } from "./model/language.ts";
+import type { ReadOptions } from "./model/reader.ts";
+import { readMrm } from "./mrm/read.ts";
+import { readPrism } from "./prism/read.ts";
+
+export { instantiate } from "./codegen/instantiate.ts";
+export { ModelError } from "./diagnostics/diagnostic.ts";
+export type { Location, Source } from "./diagnostics/source.ts";
+export type { AccountInfo, ObservableInfo, StateField, TransitionSink } from "./generator/generator.ts";
+export type { Host } from "./model/reader.ts";
+export type { Measure, Quantity, Reward, Statistic } from "./query/query.ts";
+export type { Result } from "./solvers/result.ts";
+export { type SolveOptions, solve } from "./solvers/solve.ts";
+export type { Method, Point, Progress } from "./solvers/solver.ts";
+export type { CompiledModel, Diagnostic, Generator, Limits, StateCount };
+
+export interface CompileOptions extends ReadOptions {
+  /** Names the text in diagnostics. Its extension tells the language; without one, the text itself does. */
+  readonly path?: string;
+}
+
+/** `model` is present if no diagnostic is an error. */
+export interface Compilation {
+  readonly model?: CompiledModel;
+  readonly diagnostics: readonly Diagnostic[];
+}
+
+/** Compiles a .mrm, PRISM or JANI model. A mistake in it gives diagnostics, never an exception. */
+export function compile(text: string, options: CompileOptions = {}): Compilation {
+  const source = { path: options.path ?? "model", text };
+  const read = { mrm: readMrm, prism: readPrism, jani: readJani }[languageOf(source)];
+  const { model, diagnostics } = read(source, options);
+  return { model: model && generateCode(model), diagnostics };
+}
+
+export function countStates(generator: Generator, limits: Limits = {}): Promise<StateCount> {
+  return count(generator, new Budget(limits));
+}

@@ -1,0 +1,110 @@
+import { readFileSync } from "node:fs";
+import { describe, expect, test } from "vitest";
+import { gaussRule } from "../../src/numeric/gauss.ts";
+import { expectToHold, integral, solved } from "../support/measures.ts";
+
+const { exp, sqrt } = Math;
+
+// Work w meets a Poisson(2w) number of outages, each exponential with mean 1/5.
+const onOff = "system S { fails at 2  recovers at 5 }";
+const mortal = "system S { fails at 2 }";
+// Ticks come at rate 3, each worth 1.
+const ticking = (rate) => `system S { activity tick at 3 { earn r 1 } }  reward r = ${rate}`;
+const poissonUpTo = (k, mean) => (k < 0 ? 0 : poissonUpTo(k - 1, mean) + poissonAt(k, mean));
+const poissonAt = (k, mean) => (k === 0 ? exp(-mean) : (poissonAt(k - 1, mean) * mean) / k);
+// With rate 1 as well, work 2.5 is not done at t while t + ticks < 2.5.
+const overTicks = (weight) =>
+  [2, 1, 0].reduce((sum, k) => {
+    return sum + integral((t) => weight(t) * poissonUpTo(k, 3 * t), Math.max(0, 1.5 - k), 2.5 - k);
+  }, 0);
+const racing =
+  "system S { var over: bool = false  activity tick at 3 { earn r 1 }  activity end at 1 { over = true } }";
+
+test.each([
+  [onOff, "E(completion(up, 3))", 3 * 1.4],
+  [onOff, "SD(completion(up, 3))", sqrt((6 * 2) / 25)],
+  [onOff, "moment(completion(up, 3), 3)", 4.2 ** 3 + 3 * 4.2 * 0.48 + (6 * 6) / 125],
+  [onOff, "E(completion(2 * up, 3))", 1.5 * 1.4],
+  [onOff, "E(completion(up, 0))", 0],
+  [onOff, "E(completion(up, 3)) from steady", 4.2 + 2 / 7 / 5],
+  [onOff, "E(completion(up, exponential(3)))", 4.2],
+  [onOff, "SD(completion(up, erlang(4, 3)))", sqrt(0.48 + (1.4 ** 2 * 9) / 4)],
+  [onOff, "E(completion(up, uniform(1, 5)))", 4.2],
+  [onOff, "SD(completion(up, uniform(0, 6)))", sqrt(0.48 + 1.4 ** 2 * 3)],
+  [onOff, "P(completion(up, 1) <= 1)", exp(-2)],
+  [onOff, "P(completion(up, 1) < 1)", 0],
+  [onOff, "P(at(up, completion(up, 1)))", 1],
+  [onOff, "quantile(completion(up, 1), 10%)", 1],
+  ["system S { fails at 1e-9  recovers at 5 }", "SD(completion(up, 3))", sqrt(6e-9 / 25)],
+  ["system S { }", "SD(completion(2, 3))", 0],
+  [mortal, "E(completion(up, 1))", Infinity],
+  [mortal, "SD(completion(up, exponential(1)))", Infinity],
+  [mortal, "quantile(completion(up, 1), 50%)", Infinity],
+  [mortal, "P(at(true, completion(up, 20)))", exp(-40)],
+  [mortal, "E(at(7, completion(up, uniform(1, 2))))", (7 * (exp(-2) - exp(-4))) / 2],
+  [mortal, "P(completion(up, uniform(1, 3)) <= 2)", (exp(-2) - exp(-4)) / 4],
+  [mortal, "P(completion(up, uniform(0, 1)) > 5)", 1 - (1 - exp(-2)) / 2],
+  [mortal, "P(completion(up, exponential(1)) <= 2)", (1 - exp(-6)) / 3],
+  [ticking(0), "E(completion(r, 4))", 4 / 3],
+  [ticking(0), "SD(completion(r, 3.5))", 2 / 3],
+  [ticking(0), "P(completion(r, 2) < 1)", 1 - poissonUpTo(1, 3)],
+  [ticking(1), "E(completion(r, 2.5))", overTicks(() => 1)],
+  [ticking(1), "moment(completion(r, 2.5), 2)", overTicks((t) => 2 * t)],
+  [ticking(1), "P(completion(r, 2.5) <= 1.5)", 1 - poissonUpTo(0, 4.5)],
+  [ticking(1), "P(completion(r, 2.5) >= 1.5)", poissonUpTo(1, 4.5)],
+  [mortal, "P(total(up, first(down)) > 3)", exp(-6)],
+  [mortal, "P(total(up, first(down)) <= 1e-9)", -Math.expm1(-2e-9)],
+  [mortal, "P(total(up, first(down)) > 0)", 1],
+  [mortal, "P(total(up, first(false)) > 1)", exp(-2)],
+  [mortal, "P(total(0 - up, first(down)) > -1)", 1 - exp(-2)],
+  [mortal, "quantile(total(3 * up, first(down)), 50%)", 1.5 * Math.LN2],
+  [`${racing} reward r = 0`, "P(total(r, first(over)) > 2)", 0.75 ** 3],
+  [`${racing} reward r = 0`, "P(total(r, first(over)) >= 2)", 0.75 ** 2],
+  [`${racing} reward r = 0`, "P(total(r, first(over)) <= 0)", 0.25],
+  [
+    `${racing} reward r = 1`,
+    "P(total(r, first(over)) <= 1.5)",
+    integral((t) => exp(-4 * t), 0, 1.5) + integral((t) => 3 * t * exp(-4 * t), 0, 0.5),
+  ],
+])("%s: %s", async (model, measure, truth) => {
+  expectToHold(await solved(model, measure), truth);
+});
+
+describe("Telek, Pfening and Fodor's multiprocessor", () => {
+  const crossbar = readFileSync("examples/crossbar.mrm", "utf8");
+  test.each([
+    ["mean", 3.203817486739106],
+    ["spread", 2.8134711310710587],
+    ["third", 217.04635866091445],
+    ["mean_from_steady", 4.511801333632148],
+    ["on_time", 0.8548224213819533],
+    ["ends_degraded", 0.1539337745714568],
+    ["mean_random_work", 3.2147058991596076],
+  ])("%s", async (measure, truth) => expectToHold(await solved(crossbar, measure), truth, 1e-9));
+});
+
+test("100,000 states, half of them idle and in one block", async () => {
+  const model = `system S {
+    var place: 0..49999 = 0
+    var idle: bool = false
+    activity on at 1 { place = mod(place + 1, 50000) }
+    activity pause at 2 when not idle { idle = true }
+    activity resume at 5 when idle { idle = false }
+  }`;
+  const result = await solved(model, "E(completion(not idle, 0.1))");
+  expectToHold(result, 0.14);
+  expect(result.stats.states).toBe(100_000);
+});
+
+test.each(["E(completion(up - 0.5, 1))", "P(completion(up - 0.5, 1) <= 3)", "E(completion(up - 0.5, exponential(1)))"])(
+  "a negative reward is an error in %s",
+  (measure) => expect(solved(onOff, measure)).rejects.toThrow("-0.5"),
+);
+
+test.each([1, 2, 7, 60, 500])("the Gauss rule of %i nodes is exact to its stated error", (count) => {
+  const { nodes, weights, weightError } = gaussRule(count);
+  for (const degree of [0, count, 2 * count - 1]) {
+    const mean = nodes.reduce((sum, node, i) => sum + weights[i] * node ** degree, 0);
+    expect(Math.abs(mean * (degree + 1) - 1)).toBeLessThan(weightError);
+  }
+});
