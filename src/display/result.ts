@@ -1,16 +1,19 @@
 /** One result in words. */
+import { width } from "../numeric/interval.ts";
 import type { Estimate, Result } from "../solvers/result.ts";
 import type { Counts } from "../solvers/solver.ts";
 import { countText, endsText, probabilityAside, shortText, supportedDigits, valueText } from "./numbers.ts";
-import { plotLines } from "./plot.ts";
+import { plotLines, type Series } from "./plot.ts";
 import { type Palette, printable } from "./style.ts";
-import { durationAside, unitName } from "./time.ts";
+import { durationAside, unitName, withUnit } from "./time.ts";
 
 export interface Look {
   readonly palette: Palette;
   /** The most significant digits to show, however narrow an interval is. */
   readonly digits: number;
 }
+
+const MOST_ESTIMATED_DIGITS = 12;
 
 /** The supported digits; or, where there are none, the interval. */
 export function estimateText(estimate: Estimate, isProbability: boolean, digits: number): string {
@@ -27,7 +30,13 @@ export function answerText(result: Result, unit: string | undefined, digits: num
   const name = unitName(unit, dimension);
   const duration = unit && dimension === 1 ? durationAside(value, unit, supportedDigits(result, 3)) : undefined;
   const aside = isProbability ? probabilityAside(result, digits) : duration;
-  return estimateText(result, isProbability, digits) + (name && ` ${name}`) + (aside ? ` (${aside})` : "");
+  const text = result.bound === "confidence" ? estimateOfRuns(result) : estimateText(result, isProbability, digits);
+  return text + (name && ` ${name}`) + (aside ? ` (${aside})` : "");
+}
+
+/** A simulation's estimate is worth showing even where its interval supports no digit. */
+function estimateOfRuns(result: Result): string {
+  return `about ${shortText(result.value, supportedDigits(result, MOST_ESTIMATED_DIGITS) + 1)}`;
 }
 
 /** What kind of interval a result has. */
@@ -53,10 +62,10 @@ export function resultLines(result: Result, unit: string | undefined, { palette,
   const lines = points
     ? [name, ...curveLines(result, unit, palette)]
     : [`${name} = ${verdict ? `${verdict}, with ` : ""}${answerText(result, unit, digits)}`];
-  const interval = points
-    ? `${points.length} points, each within ${shortText(result.upper - result.lower, 2, 1)}`
-    : `in ${intervalText(result, isProbability, digits)}`;
-  lines.push(palette.dim(`  ${interval}, ${boundText(result)}; ${work}`));
+  const interval = intervalText(result, isProbability, digits);
+  const where = lines[0].includes(interval) ? "" : `in ${interval}, `;
+  const extent = points ? `${points.length} points, each within ${shortText(width(result), 2, 1)}, ` : where;
+  lines.push(palette.dim(`  ${extent}${boundText(result)}; ${work}`));
   if (result.share !== undefined) lines.push(palette.yellow("  one share only: merge the shards' --json output"));
   else if (!result.converged) {
     lines.push(palette.yellow(`  short of the accuracy asked for${stopped ? `: ${printable(stopped)}` : ""}`));
@@ -65,12 +74,15 @@ export function resultLines(result: Result, unit: string | undefined, { palette,
 }
 
 export function curveAxis(result: Result, unit: string | undefined): string {
-  const name = unitName(unit, result.dimension);
-  return name ? `x, ${name}` : "x";
+  return withUnit("x", unitName(unit, result.dimension));
+}
+
+export function curvePoints({ points = [] }: Result): Series["points"] {
+  return points.map(({ x, value }) => ({ x, y: value }));
 }
 
 function curveLines(result: Result, unit: string | undefined, palette: Palette): string[] {
-  const points = (result.points ?? []).map(({ x, value }) => ({ x, y: value }));
+  const points = curvePoints(result);
   const plot = { title: "P(X > x)", xLabel: curveAxis(result, unit), series: [{ name: "", points }], allowsLog: false };
   const lines = plotLines(plot, palette);
   const [first] = result.points ?? [];

@@ -20,3 +20,8 @@ export function durationAside(value: number, unit: string, digits: number): stri
   const amount = spokenText(milliseconds / chosen.milliseconds, digits);
   return chosen.name === unit ? undefined : `${amount} ${chosen.name}${amount === "1" ? "" : "s"}`;
 }
+
+/** A heading, as in `mission (months)`. */
+export function withUnit(name: string, unit: string): string {
+  return unit ? `${name} (${unit})` : name;
+}

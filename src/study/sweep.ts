@@ -70,3 +70,9 @@ export function pointsOf(axes: readonly Axis[], shard?: Shard): number[] {
   const points = Array.from({ length: pointCount(axes) }, (_, point) => point);
   return shard && points.length > 1 ? points.filter((point) => point % shard.count === shard.index - 1) : points;
 }
+
+/** As in `size = 3, level = 0.9`. */
+export function pointText(axes: readonly Axis[], point: number, leftOut?: Axis): string {
+  const values = [...valuesAt(sweptAxes(axes), point)].filter(([name]) => name !== leftOut?.name);
+  return values.map(([name, value]) => `${name} = ${value}`).join(", ");
+}

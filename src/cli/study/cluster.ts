@@ -12,7 +12,7 @@ import { withStatus } from "../progress.ts";
 import { tell } from "../terminal.ts";
 import { hasContent, identify, ResultsFile, readSaved } from "./files.ts";
 import type { Plan } from "./plan.ts";
-import { Complaints, present } from "./present.ts";
+import { Complaints, conclude } from "./present.ts";
 
 const SCRIPT = "job.sh";
 const JOB_NUMBER = "job-number";
@@ -52,7 +52,7 @@ export async function solveOnCluster(plan: Plan, shards: number, signal: AbortSi
   new Complaints(study.axes).ofAll(study.outcomes);
   if (!parts.every((part) => isComplete(part.saved)))
     tell("some parts are unfinished; the same command goes on with them");
-  return present(study, flags).finally(() => saved?.save(study));
+  return conclude(plan, study).finally(() => saved?.save(study));
 }
 
 function partsText(indices: readonly number[]): string {

@@ -14,19 +14,18 @@ import { limitsOf } from "../options.ts";
 import { progressText, withStatus } from "../progress.ts";
 import { tell } from "../terminal.ts";
 import { modelAt, type Plan } from "./plan.ts";
-import { Complaints, present } from "./present.ts";
+import { Complaints, conclude } from "./present.ts";
 
 export async function solveLocally(plan: Plan, signal: AbortSignal): Promise<ExitCode> {
   const { flags } = plan;
-  if (flags.output === undefined && !flags.shard) return present(await studyLocally(plan, signal), flags);
+  if (flags.output === undefined && !flags.shard) return conclude(plan, await studyLocally(plan, signal));
 
   const { identify, ResultsFile } = await import("./files.ts");
   const identity = identify(plan, flags.shard);
   const saved = flags.output === undefined ? undefined : await ResultsFile.open(flags.output, plan, identity);
   const study = await studyLocally(plan, signal, saved?.earlier, (latest) => saved?.saveSoon(latest));
-  const code = present(study, flags, flags.shard && identity);
   // Results that cannot be saved are still printed, and the other way round.
-  return code.finally(() => saved?.save(study));
+  return conclude(plan, study, flags.shard && identity).finally(() => saved?.save(study));
 }
 
 /** Solves the points that `earlier` does not settle, and reports errors as they come. */

@@ -2,13 +2,14 @@
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { studyJson } from "../../display/json.ts";
 import { countText } from "../../display/numbers.ts";
-import { pointText, studyText } from "../../display/study.ts";
+import { studyText } from "../../display/study.ts";
 import type { Identity } from "../../study/saved.ts";
 import type { Outcome, Settings, Study } from "../../study/study.ts";
-import { type Axis, pointCount, pointsOf } from "../../study/sweep.ts";
+import { type Axis, pointCount, pointsOf, pointText } from "../../study/sweep.ts";
 import { EXIT, type ExitCode, exitCodeOf, gravest } from "../exit.ts";
 import type { FormatOptions } from "../options.ts";
 import { OUTPUT, paletteOf, print, report, tell } from "../terminal.ts";
+import type { Plan } from "./plan.ts";
 
 const DEFAULT_DIGITS = 6;
 /** Digits that an interval supports beyond those asked for are shown, up to this many. */
@@ -43,12 +44,17 @@ function placeAndCause({ message, location }: Diagnostic): string {
   return JSON.stringify([message, location?.file, location?.line, location?.column]);
 }
 
+/** Where every call of `solve` ends, however its study was run. */
+export function conclude({ flags }: Plan, study: Study, identity?: Identity): Promise<ExitCode> {
+  return present(study, flags, identity);
+}
+
 /** Prints the results. The errors must have been reported. `identity` is that of a shard. */
 export async function present(study: Study, options: FormatOptions & Settings, identity?: Identity): Promise<ExitCode> {
   const { axes, outcomes } = study;
   const failed = outcomes.filter(({ errors }) => errors.length > 0);
   const isSweep = pointCount(axes) > 1;
-  if (isSweep || failed.length === 0) print(await formatted(study, options, identity));
+  if (isSweep || identity || failed.length === 0) print(await formatted(study, options, identity));
 
   const points = pointsOf(axes, identity?.shard).length;
   const share = (count: number): string => `${countText(count)} of ${countText(points)} points`;

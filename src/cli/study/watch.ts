@@ -8,7 +8,7 @@ import { interruptible } from "../interrupt.ts";
 import { clearScreen, OutputClosed, tell } from "../terminal.ts";
 import { studyLocally } from "./local.ts";
 import { type Plan, planOf, type SolveFlags } from "./plan.ts";
-import { present } from "./present.ts";
+import { conclude } from "./present.ts";
 
 /** Polling sees every way in which editors save, and works on network disks. */
 const POLL_MILLISECONDS = 150;
@@ -17,49 +17,58 @@ export async function watch(path: string, flags: SolveFlags): Promise<ExitCode> 
   if (path === STANDARD_INPUT || flags.props === STANDARD_INPUT) {
     throw callFailure("call-invalid", "--watch needs a file, and not standard input");
   }
-  let plan: Plan | undefined = await planOf(path, flags);
+  // A mistake in the call ends the command. Later, even a missing file may be mended.
+  const first = await planOf(path, flags);
   return interruptible(async (interrupt) => {
-    for (let isFirst = true; !interrupt.aborted; isFirst = false) {
-      const round = new AbortController();
-      const files = (): string[] => [
-        path,
-        ...(flags.props ? [flags.props] : []),
-        ...(plan?.file.host.files.keys() ?? []),
-      ];
-      const change = untilChanged(files, interrupt).then(() => round.abort());
-      clearScreen();
-      try {
-        if (!isFirst) plan = await planOf(path, flags);
-        const study = await studyLocally(plan as Plan, round.signal);
-        if (interrupt.aborted) return await present(study, flags);
-        if (!round.signal.aborted) await present(study, flags);
-      } catch (error) {
-        if (error instanceof OutputClosed) throw error;
-        explain(error);
-      }
-      if (!round.signal.aborted) tell(`watching ${path}; Ctrl-C ends`);
-      await keptAlive(change);
-    }
-    return EXIT.done;
+    let code = await round(path, flags, interrupt, Promise.resolve(first));
+    while (!interrupt.aborted) code = await round(path, flags, interrupt, planOf(path, flags));
+    return code;
   });
 }
 
-/** Ends at a change or an interrupt. It does not by itself keep the process alive. */
-async function untilChanged(files: () => readonly string[], interrupt: AbortSignal): Promise<void> {
-  const stamps = new Map<string, string>();
-  while (!interrupt.aborted) {
-    for (const file of files()) {
-      const stamp = stampOf(file);
-      if ((stamps.get(file) ?? stamp) !== stamp) return;
-      stamps.set(file, stamp);
-    }
-    await sleep(POLL_MILLISECONDS, undefined, { signal: interrupt, ref: false }).catch(() => undefined);
+/** Solves once, and lasts until a file changes or Ctrl-C comes. A change cuts the solving short. */
+async function round(path: string, flags: SolveFlags, interrupt: AbortSignal, planned: Promise<Plan>): Promise<ExitCode> {
+  let plan: Plan | undefined;
+  const over = new AbortController();
+  const files = (): string[] => [path, ...(flags.props ? [flags.props] : []), ...(plan?.file.host.files.keys() ?? [])];
+  const watcher = new Watcher(files);
+  const change = watcher.untilChanged(interrupt).then(() => over.abort());
+  clearScreen();
+  try {
+    plan = await planned;
+    const study = await studyLocally(plan, over.signal);
+    if (interrupt.aborted) return await conclude(plan, study);
+    if (!over.signal.aborted) await conclude(plan, study);
+  } catch (error) {
+    if (error instanceof OutputClosed) process.exit(EXIT.done);
+    explain(error);
   }
+  // Imports are known only now, and one may be saved before the next poll.
+  watcher.hasChanged();
+  if (!over.signal.aborted) tell(`watching ${path}; Ctrl-C ends`);
+  await change;
+  return EXIT.done;
 }
 
-async function keptAlive(work: Promise<void>): Promise<void> {
-  const timer = setInterval(() => undefined, 2 ** 30);
-  await work.finally(() => clearInterval(timer));
+class Watcher {
+  private readonly files: () => readonly string[];
+  private readonly stamps = new Map<string, string>();
+
+  constructor(files: () => readonly string[]) {
+    this.files = files;
+  }
+
+  /** Since each file was first looked at. */
+  hasChanged(): boolean {
+    for (const file of this.files()) if (!this.stamps.has(file)) this.stamps.set(file, stampOf(file));
+    return [...this.stamps].some(([file, stamp]) => stampOf(file) !== stamp);
+  }
+
+  async untilChanged(interrupt: AbortSignal): Promise<void> {
+    while (!interrupt.aborted && !this.hasChanged()) {
+      await sleep(POLL_MILLISECONDS, undefined, { signal: interrupt }).catch(() => undefined);
+    }
+  }
 }
 
 function stampOf(path: string): string {
