@@ -107,7 +107,8 @@ function transients(store: Store, steps: StepRewards, problems: Problems): Pick<
   const valued = problems.map(slots, (slot) => ({ slot, name: slot.name.name, value: usable(slot.inState()) }));
   const conditions = valued.filter(({ slot }) => slot.type === "bool");
   const numbers = valued.filter(({ slot }) => slot.type !== "bool");
-  for (const { slot, name } of conditions) store.scope.labels.set(name, slot.inState);
+  const { labels } = store.scope;
+  for (const { slot, name } of conditions) if (!labels.has(name)) labels.set(name, slot.inState);
   return {
     labels: conditions.map(({ name, value }) => ({ name, condition: value })),
     rewards: numbers.map(({ slot, name, value }) => ({ name, rate: value, impulses: steps.impulsesOf(slot) })),

@@ -6,7 +6,7 @@ import { type Typed, usable } from "../network/lowering.ts";
 import { locationOf, outcome, type Span } from "../network/problems.ts";
 import type { Term } from "../network/term.ts";
 import type { ImpulseShare } from "../query/query.ts";
-import type { Slot, Store, Valuation } from "./store.ts";
+import type { Instance, Slot, Store, Valuation } from "./store.ts";
 
 interface Account {
   readonly name: string;
@@ -18,6 +18,7 @@ interface Account {
 
 export class StepRewards {
   private readonly accounts = new Map<Slot | Term, Account>();
+  private readonly mistakes = new Map<Slot | Term, ModelError>();
   private readonly store: Store;
 
   /** `accumulated` has the terms that the model's properties add up over steps, with the names of those properties. */
@@ -29,7 +30,11 @@ export class StepRewards {
     }
     for (const [term, name] of accumulated) {
       // A property that cannot be lowered is reported when it is asked for.
-      if (outcome(() => store.scope.expect("real", term)) instanceof ModelError) continue;
+      const lowered = outcome(() => store.scope.expect("real", term));
+      if (lowered instanceof ModelError) {
+        this.mistakes.set(term, lowered);
+        continue;
+      }
       const slot = this.transientNamed(term);
       if (slot && (this.accounts.has(slot) || store.restingValue(slot) === 0)) continue;
       const amount = (after: Valuation): Typed => store.scope.lowering.lower(term, store.names(undefined, after));
@@ -47,6 +52,8 @@ export class StepRewards {
   }
 
   impulsesOf(source: Slot | Term): ImpulseShare[] {
+    const mistake = this.mistakes.get(source);
+    if (mistake) throw mistake;
     const key = "kind" in source && !this.accounts.has(source) ? this.transientNamed(source) : source;
     const account = key ? [...this.accounts.keys()].indexOf(key) : -1;
     return account < 0 ? [] : [{ account, factor: 1 }];
@@ -65,7 +72,7 @@ export class StepRewards {
     return slot?.isTransient ? slot : undefined;
   }
 
-  private setOnEdges(instance: Store["instances"][number]): Slot[] {
+  private setOnEdges(instance: Instance): Slot[] {
     return instance.automaton.edges
       .flatMap(({ destinations }) => destinations.flatMap(({ assignments }) => assignments))
       .map(({ target }) => this.store.slot(target, instance))

@@ -65,8 +65,8 @@ export function toTerm(json: Json): Term {
   }
   if (op.name === "call")
     return { kind: "call", ...json.need("function").name(), operands: json.need("args").items().map(toTerm) };
-  const label = STATE_PREDICATES.get(op.name);
-  if (label) return { kind: "label", name: label, origin, start, end };
+  const predicate = STATE_PREDICATES.get(op.name);
+  if (predicate) return { kind: "predicate", name: predicate, origin, start, end };
   return fail("imported-unsupported", op, `the operator \`${op.name}\` in an expression`);
 }
 

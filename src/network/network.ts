@@ -39,23 +39,11 @@ export class Network {
   constructor(scope: Scope, parts: NetworkParts) {
     this.scope = scope;
     this.parts = parts;
-    for (const [name, condition] of [
-      ["init", () => this.isInitial()],
-      ["deadlock", () => this.isDeadlock()],
-    ] as const) {
-      if (!scope.labels.has(name)) scope.labels.set(name, () => leaf("bool", condition()));
-    }
-  }
-
-  isInitial(): Expression {
-    return join(
-      "and",
-      this.parts.variables.map(({ initial }, index) => combine("==", variable(index), number(initial))),
-    );
-  }
-
-  isDeadlock(): Expression {
-    return deadlock(this.parts.synchronisations);
+    const atStart = ({ initial }: Variable, index: number): Expression =>
+      combine("==", variable(index), number(initial));
+    scope.predicates.set("init", () => leaf("bool", join("and", parts.variables.map(atStart))));
+    scope.predicates.set("deadlock", () => leaf("bool", deadlock(parts.synchronisations)));
+    for (const [name, definition] of scope.predicates) if (!scope.labels.has(name)) scope.labels.set(name, definition);
   }
 
   holdsInitially(condition: Expression): boolean {

@@ -36,6 +36,8 @@ export class Scope {
   /** Constants, variables and formulas. */
   readonly values = new Map<string, Definition>();
   readonly labels = new Map<string, Definition>();
+  /** Empty until the model is complete, since they depend on all of it. */
+  readonly predicates = new Map<string, Definition>();
   readonly constants = new Map<string, Constant>();
   /** Answers calls of the functions that a model declares. */
   call: Names = (call) => failUnknown("function", call, []);
@@ -48,6 +50,10 @@ export class Scope {
 
   readonly names: Names = (reference, operands) => {
     if (reference.kind === "call") return this.call(reference, operands);
+    if (reference.kind === "predicate") {
+      const what = `the predicate \`${reference.name}\` in a model or a step reward`;
+      return this.predicates.get(reference.name)?.() ?? fail("imported-unsupported", reference, what);
+    }
     if (reference.kind === "label") return find("label", reference, this.labels)();
     if (!this.values.has(reference.name) && this.labels.has(reference.name)) {
       fail("imported-unknown", reference, "name", reference.name, `a label is written \`"${reference.name}"\``);

@@ -5,8 +5,10 @@ import type { Name, Span } from "./problems.ts";
 
 export type Type = "bool" | "int" | "real";
 
+/** A `predicate` is `init` or `deadlock` as built in, even where a label has that name. */
 export type Reference =
-  (Name & { readonly kind: "name" | "label" }) | (Name & { readonly kind: "call"; readonly operands: readonly Term[] });
+  | (Name & { readonly kind: "name" | "label" | "predicate" })
+  | (Name & { readonly kind: "call"; readonly operands: readonly Term[] });
 
 export interface Operation extends Span {
   readonly kind: "operation";

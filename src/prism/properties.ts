@@ -32,7 +32,8 @@ export function declareProperties(file: Source, scope: Scope): DeclaredProperty[
     } else if (tokenType === Const || tokenType === Rate) {
       const constant = parser.read(file, tokens, parser.constant);
       // A JANI file holds the constants of its properties, and the PRISM file of the same properties repeats them.
-      const isRepeat = !constant.value && scope.constants.get(constant.name.name)?.type === constant.type;
+      const earlier = scope.constants.get(constant.name.name);
+      const isRepeat = earlier?.type === constant.type && !earlier.value && !constant.value;
       if (!isRepeat) scope.defineConstant(constant);
     } else if (tokens[0].image !== ";") properties.push(declareProperty(file, tokens));
   }

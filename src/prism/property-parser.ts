@@ -222,8 +222,9 @@ function refuseUnsupported(origin: Origin, tokens: readonly IToken[]): void {
   }
   if (!isOperatorAt(tokens, 0))
     fail("imported-unsupported", whole, "a property that is not a `P`, `S` or `R` operator");
-  const after = open < 0 ? undefined : tokens[closingIndex(tokens, open) + 1];
-  if (after && after !== tokens[0]) {
+  const close = open < 0 ? -1 : closingIndex(tokens, open);
+  const after = close < 0 ? undefined : tokens[close + 1];
+  if (after) {
     fail(
       "imported-unsupported",
       spanOf(origin, after, tokens.at(-1)),

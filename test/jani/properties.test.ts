@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { explore, marks, modelOf, spelledOut } from "../prism/support.ts";
-import { counter, op, readNetwork } from "./support.ts";
+import { counter, op, readNetwork, transient } from "./support.ts";
 
 const P = (exp) => ({ op: "Pmin", exp });
 const E = (exp, more) => ({ op: "Emax", exp, ...more });
@@ -60,6 +60,7 @@ test.each([
   P({ op: "F", exp: op(P(until()), ">", 0.5) }),
   E("cost", { accumulate: ["exit"], reach: "done" }),
   E("cost", { ...both, "step-instant": 2 }),
+  E(JSON.parse('{"op": "ite", "if": {"op": "deadlock"}, "then": 1, "else": 0}'), { accumulate: ["steps"] }),
   op(1, "-", P(until())),
 ])("%j is skipped, or refused if asked for", (property) => {
   const model = counter(property, P(until()));
@@ -69,6 +70,12 @@ test.each([
   expect(readNetwork(model, { measures: ["p0"] }).diagnostics.map(({ code }) => code)).toEqual([
     "imported-unsupported",
   ]);
+});
+
+test("a variable called `deadlock` is not the predicate", () => {
+  const model = counter(P({ op: "F", exp: { op: "deadlock" } }));
+  model.variables.push(transient("deadlock", true));
+  expect(spelledOut(modelOf(readNetwork(model))).passage).toEqual({ goal: "0 0 1" });
 });
 
 test("a constant needs a value only for the properties that use it", () => {
