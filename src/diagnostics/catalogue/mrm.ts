@@ -10,14 +10,6 @@ const STRAY_HINTS = new Map([
   ["\ufffd", "save the file as UTF-8"],
 ]);
 
-const FOUND_HINTS = new Map([
-  ["%", "`%` only makes a percentage; the remainder is `mod(a, b)`"],
-  ["if", "inside a larger expression, `if` needs parentheses"],
-  ["not", "inside a comparison or a sum, `not` needs parentheses"],
-  ["[", "members of a part have no index: use `working(g)` or `count(m in g: …)`"],
-  ...["<", "<=", ">", ">=", "≤", "≥"].map((op) => [op, "comparisons do not chain: write `a < b and b < c`"] as const),
-]);
-
 function decimalComma(text: string): Wording {
   const mends = [
     ...(text.split(",").length === 2 ? [text.replace(",", ".")] : []),
@@ -45,7 +37,7 @@ function disagreement(left: string, leftKind: string, right: string, rightKind: 
 const syntaxWordings = {
   syntax: (expected: string, found: string | undefined, hint: string | undefined) => ({
     message: `expected ${expected}, but ${found === undefined ? "the text ends" : `found \`${found}\``}`,
-    hint: hint ?? FOUND_HINTS.get(found ?? ""),
+    hint,
   }),
   "stray-character": (character: string) => {
     const codePoint = `U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")}`;
@@ -53,6 +45,7 @@ const syntaxWordings = {
     return { message: `the character ${shown} has no meaning here`, hint: STRAY_HINTS.get(character) };
   },
   unclosed: (what: string, closer: string) => ({ message: `this ${what} is never closed`, hint: `add \`${closer}\`` }),
+  "unclosed-comment": () => ({ message: "this comment is never closed", hint: "add `*/`" }),
   "hash-comment": () => ({ message: "`#` does not start a comment", hint: "write `//`" }),
   "foreign-operator": (theirs: string, ours: string) => ({
     message: `\`${theirs}\` is not an operator of expressions`,

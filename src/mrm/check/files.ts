@@ -36,6 +36,7 @@ export function loadFiles(source: Source, host: Host | undefined): Files {
     const reporter = new Reporter(source);
     const tree = parseFile(withinSize(reporter) ? reporter : new Reporter({ ...source, text: "" }));
     for (const name of tree.doubtfulNames) doubtfulNames.add(name);
+    incomplete ||= reporter.diagnostics.some(({ code }) => code === "unclosed-comment");
     const file: File = { reporter, tree, unit: declaredUnit(tree, reporter, doubtfulNames), sees: new Set() };
     file.sees.add(file);
     importers.push(source.path);

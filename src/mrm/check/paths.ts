@@ -27,7 +27,7 @@ export function resolve(env: Environment, name: Word, names: Names = env.names, 
   env.run.symbols.refer(env.reporter.source, name, binding?.symbol);
   if (binding?.kind === "part" && binding.place) env.reads.parts.add(binding.place);
   if (binding || !isMissing(env, name)) return binding;
-  const hint = didYouMean(name.text, names.known());
+  const hint = didYouMean(name.text, place ? names.known() : [...names.known(), "true", "false"]);
   if (place) report(env, "unknown-member", name, place.componentName, name.text, hint);
   else if (STATUS_NAMES.some((status) => status === name.text)) report(env, "no-status-here", name, name.text);
   else report(env, "unknown-name", name, "name", name.text, hint);

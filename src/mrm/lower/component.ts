@@ -19,13 +19,21 @@ export interface Lowering {
   readonly fates: Fates;
 }
 
+/** What an owner does with its parts. */
+interface PartUses {
+  readonly readByUpWhen: ReadonlySet<Place>;
+  readonly failed: ReadonlySet<string | undefined>;
+  readonly restored: ReadonlySet<string | undefined>;
+}
+
 export function lowerComponent(scope: Scope, lowering: Lowering): Component {
   const { members } = scope.component.declaration;
   const context: BlockContext = { ...lowering, scope, depth: 0 };
   const variables = scope.checkDeclarations();
   const readByUpWhen = new Set<Place>();
   const upWhen = ofKind(members, "upWhen").map((member) => lowerUpWhen(scope, member, readByUpWhen));
-  const parts = scope.parts.flatMap((part) => placePart(scope, part, readByUpWhen, lowering));
+  const uses = { readByUpWhen, failed: partsNamedBy(scope, "fail"), restored: partsNamedBy(scope, "restore") };
+  const parts = scope.parts.flatMap((part) => placePart(scope, part, uses, lowering));
   lowering.fates.learn(scope, parts);
   declareActivities(scope);
   const component: Component = {
@@ -60,20 +68,16 @@ function lowerUpWhen(
   return { condition: code, elseFail: member.elseFail };
 }
 
-function placePart(
-  owner: Scope,
-  declaration: PartDeclaration,
-  readByUpWhen: Set<Place>,
-  lowering: Lowering,
-): PlacedPart[] {
+function partsNamedBy(scope: Scope, kind: "fail" | "restore"): Set<string | undefined> {
+  return new Set(ofKind(simpleStatements(scope.component.declaration), kind).map(({ part }) => part?.text));
+}
+
+function placePart(owner: Scope, declaration: PartDeclaration, uses: PartUses, lowering: Lowering): PlacedPart[] {
   const environment = owner.environment();
   const scope = owner.child(declaration);
-  const changes = simpleStatements(owner.component.declaration).filter(
-    (statement) => "part" in statement && statement.part?.text === declaration.name.text,
-  );
-  const restored = changes.some(({ kind }) => kind === "restore");
+  const restored = uses.restored.has(declaration.name.text);
   const recovers = scope?.component.declaration.members.some(({ kind }) => kind === "recovers") ?? false;
-  const setting = { readByUpWhen: scope !== undefined && readByUpWhen.has(scope), revived: restored || recovers };
+  const setting = { readByUpWhen: scope !== undefined && uses.readByUpWhen.has(scope), revived: restored || recovers };
   const clauses = lowerPart(environment, declaration, setting);
   if (!scope) {
     for (const argument of declaration.args) evaluate(environment, argument);
@@ -83,7 +87,7 @@ function placePart(
   for (const repair of ofKind(declaration.clauses, "repair")) {
     lowering.fates.checkRevival(environment, repair, "repair", scope);
   }
-  const failedByOwner = changes.some(({ kind }) => kind === "fail");
+  const failedByOwner = uses.failed.has(declaration.name.text);
   return [{ part, scope, failedByOwner, onlyRestored: restored && !recovers && !part.repair }];
 }
 

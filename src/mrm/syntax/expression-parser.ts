@@ -20,7 +20,7 @@ import type { Arm, Expr, Link, Word } from "./tree.ts";
 type Rule = () => Expr;
 
 export abstract class ExpressionParser extends RecoveringParser {
-  /** Set in the upper bound of a range, the one place where `=` may follow an expression. */
+  /** Set in the range of a var, the one place where `=` may follow an expression. */
   protected equalsMayFollow = false;
 
   readonly expr: Rule = this.RULE("expr", () =>

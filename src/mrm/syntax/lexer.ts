@@ -71,7 +71,7 @@ export function lex(reporter: Reporter): Lexed {
 function checkComment(image: string, start: number, reporter: Reporter): void {
   if (image.startsWith("#")) reporter.report("hash-comment", { start, end: start + 1 });
   else if (image.startsWith("/*") && !image.slice(2).endsWith("*/")) {
-    reporter.report("unclosed", { start, end: start + 2 }, "comment", "*/");
+    reporter.report("unclosed-comment", { start, end: start + 2 });
   }
 }
 

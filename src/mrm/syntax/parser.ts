@@ -78,7 +78,7 @@ export class Parser extends ExpressionParser {
           IGNORE_AMBIGUITIES: true,
           ALT: () => this.consume(0, the(kind)) && { kind },
         })),
-        { ALT: () => ({ kind: "range", min: this.subrule(0, this.expr), max: this.upperBound() }) },
+        { GATE: () => !isA(this.peek(2), the("=")), ALT: () => this.range() },
         { ALT: () => ({ kind: "enum", values: this.between("{", "}", () => this.commaList((n) => this.newName(n))) }) },
       ],
       ERR_MSG: "a type: `bool`, `int`, a range such as `0..3`, or names in braces",
@@ -161,10 +161,10 @@ export class Parser extends ExpressionParser {
     return { name, type: this.subrule(0, this.type), initial: this.after("=", 0) };
   }
 
-  private upperBound(): Expr {
+  private range(): VarType {
     this.equalsMayFollow = true;
     try {
-      return this.after("..", 1);
+      return { kind: "range", min: this.subrule(0, this.expr), max: this.after("..", 1) };
     } finally {
       this.equalsMayFollow = false;
     }

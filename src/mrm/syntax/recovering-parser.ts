@@ -10,14 +10,13 @@ import {
   MismatchedTokenException,
   type TokenType,
 } from "chevrotain";
-import { didYouMean } from "../../diagnostics/suggest.ts";
 import { MAX_NESTING } from "../../limits.ts";
 import type { Reporter } from "../reporter.ts";
 import { LazyLookahead } from "./lazy-lookahead.ts";
+import { mendFor } from "./mends.ts";
 import {
   AnyWord,
   Assignment,
-  CONTEXTUAL_KEYWORDS,
   isA,
   Name,
   retyped,
@@ -80,7 +79,7 @@ export abstract class RecoveringParser extends EmbeddedActionsParser {
     this.doubtfulNames = new Set();
     this.missingBraces = tokens.reduce((open, { image }) => open + Number(image === "{") - Number(image === "}"), 0);
     // A comment that is never closed has been reported, and hides whatever is missing at the end.
-    this.lastFault = reporter.diagnostics.some(({ code }) => code === "unclosed") ? tokens.length - 1 : -1;
+    this.lastFault = reporter.diagnostics.some(({ code }) => code === "unclosed-comment") ? tokens.length - 1 : -1;
     this.depth = 0;
     this.listKind = "declaration";
   }
@@ -196,9 +195,7 @@ export abstract class RecoveringParser extends EmbeddedActionsParser {
       this.reporter.report("stray-character", found, found.image);
       return;
     }
-    const keywords = this.currIdx < first ? [...LISTS[this.listKind].starters, ...CONTEXTUAL_KEYWORDS] : undefined;
-    const candidates = keywords ?? [...expected.matchAll(/`(\w+)`/g)].map((match) => match[1]);
-    const hint = found.tokenType === Name ? didYouMean(found.text, candidates) : undefined;
+    const hint = mendFor(found, expected, this.currIdx < first ? LISTS[this.listKind] : undefined);
     const span = this.currIdx < first && !isA(found, EOF) ? found : this.faultSpan();
     this.reporter.report("syntax", span, expected, isA(found, EOF) ? undefined : this.reporter.quote(found), hint);
   }

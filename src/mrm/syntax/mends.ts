@@ -1,0 +1,30 @@
+/** Guesses what was meant where the parser meets a token that it cannot use. */
+import { didYouMean } from "../../diagnostics/suggest.ts";
+import { CONTEXTUAL_KEYWORDS, Comparison, isA, Name, RESERVED_WORDS, type Token, UNIT_NAMES } from "./tokens.ts";
+
+const MENDS = new Map([
+  ["%", "`%` only makes a percentage; the remainder is `mod(a, b)`"],
+  ["if", "inside a larger expression, `if` needs parentheses"],
+  ["not", "inside a comparison or a sum, `not` needs parentheses"],
+]);
+
+/** `list` is given if an item of a list should start here: `outer` has the keywords that belong outside it. */
+export function mendFor(
+  found: Token,
+  expected: string,
+  list?: { readonly outer: readonly string[] },
+): string | undefined {
+  const { text } = found;
+  if (list?.outer.includes(text)) return `\`${text}\` belongs outside these braces`;
+  if (found.tokenType !== Name) {
+    if (text === "[" && list) return "members of a part have no index: use `working(g)` or `count(m in g: …)`";
+    const followsOperand = list !== undefined || /^`[^=]*`$/.test(expected);
+    return isA(found, Comparison) && followsOperand
+      ? "comparisons do not chain: write `a < b and b < c`"
+      : MENDS.get(text);
+  }
+  if (UNIT_NAMES.includes(text))
+    return `a unit follows its number on the same line, and a rate is written \`2 / ${text}\``;
+  const quoted = [...expected.matchAll(/`(\w+)`/g)].map((match) => match[1]);
+  return didYouMean(text, list ? [...CONTEXTUAL_KEYWORDS, ...RESERVED_WORDS] : quoted);
+}
