@@ -15,7 +15,9 @@ async function buildKernels() {
   const sources = readdirSync("src", { recursive: true }).filter((file) => file.endsWith(".as.ts"));
   for (const source of sources.map((file) => join("src", file))) {
     const target = source.replace(/as\.ts$/, "wasm.ts");
-    if (existsSync(target) && statSync(target).mtimeMs > statSync(source).mtimeMs) continue;
+    const imports = [...readFileSync(source, "utf8").matchAll(/from "(\.[^"]+)"/g)];
+    const inputs = [source, ...imports.map(([, name]) => join(source, "..", `${name}.ts`))];
+    if (existsSync(target) && inputs.every((input) => statSync(target).mtimeMs > statSync(input).mtimeMs)) continue;
     const { default: asc } = await import("assemblyscript/asc");
     let binary;
     const flags = ["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd", "--importMemory", "--noExportMemory"];
