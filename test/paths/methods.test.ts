@@ -172,12 +172,14 @@ describe.each([
     const budget = new Budget({ signal: controller.signal });
     let looks = 0;
     budget.due = () => ++looks > 12;
-    const accuracy = { digits: 6, threshold: 1e-25 };
+    // So high a threshold needs no trial, so all that is known comes from the interrupted pass.
+    const accuracy = { digits: 6, threshold: 1e-8 };
     const context = contextFor(ring(), { budget, accuracy, progress: () => controller.abort() });
-    const [{ bounds, stopped }] = await method.solve(problemOf(0.3, [[">", 0.45]]), context, Infinity);
+    const [{ bounds, stopped }] = await method.solve(problemOf(2, [[">", 3]]), context, Infinity);
     expect(stopped).toBe("interrupted");
-    expectToHold(bounds, 0.7928915376837582, 1e-9);
-    expect(bounds.lower).toBeGreaterThan(0.1);
+    expectToHold(bounds, 0.8147455493783545, 1e-9);
+    expect(bounds.lower).toBeGreaterThan(0);
+    expect(bounds.upper).toBeLessThan(1);
   });
 
   test.each([1e-9, 0.1])("traces a fault to its state at threshold %d", async (threshold) => {

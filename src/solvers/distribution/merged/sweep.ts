@@ -59,6 +59,8 @@ export class Sweep {
   private levelRoundings = 0;
   private tooFast = 0;
   private ownWork = 0;
+  /** The part of that which went into generating states. */
+  private statesWork = 0;
 
   constructor(problem: Problem, context: Context, order: Order, known: Acquaintance) {
     this.problem = problem;
@@ -80,7 +82,14 @@ export class Sweep {
   async run(): Promise<Pass> {
     const halt = await this.sweep().catch(haltFor);
     const error = compound(this.context.start.relativeError, roundings(this.roundingCount + this.levelRoundings));
-    return { sums: this.tally.sums(this.clock.jumps, error), size: this.nodes, work: this.work, halt };
+    const { work, nodes } = this;
+    return {
+      sums: this.tally.sums(this.clock.jumps, error),
+      size: nodes,
+      work,
+      steadyWork: work - this.statesWork,
+      halt,
+    };
   }
 
   private async sweep(): Promise<Halt | undefined> {
@@ -184,7 +193,9 @@ export class Sweep {
     const deserved =
       mass * jumps.atLeast(n + 1) >= EXPANSION_SHARE ? EXPANDED : mass * jumps.atLeast(n) >= 1 ? TIMED : UNKNOWN;
     if (deserved > known.grades[state]) {
-      this.ownWork += deserved === EXPANDED ? EXPANSION_WORK : TIMING_WORK;
+      const work = deserved === EXPANDED ? EXPANSION_WORK : TIMING_WORK;
+      this.ownWork += work;
+      this.statesWork += work;
       this.tooFast = Math.max(this.tooFast, known.raise(state, deserved, pace));
     }
     return known.grades[state];

@@ -131,7 +131,8 @@ export class Explorer {
     // Each jump rounds in its probability, at worst as a stay does, and in its product.
     const jumpsError = roundings(((STAY_ERROR + roundings(1)) / ROUNDOFF) * (jumps.right + 1));
     const error = compound(this.terms.startError, jumpsError, roundings(this.mostUnfolded));
-    return { sums: this.tally.sums(jumps, error), size: this.walker.paths, work: this.work, halt };
+    const size = this.walker.paths;
+    return { sums: this.tally.sums(jumps, error), size, work: this.work, steadyWork: PATH_WORK * size, halt };
   }
 
   private restart(): Halt | undefined {

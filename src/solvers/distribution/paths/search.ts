@@ -19,8 +19,6 @@ const TUNING: Tuning = { capacity: CAPACITY, soloWork: 1.5e8 };
 
 /** Branches differ much in size, so each thread or shard gets many. */
 const BRANCHES_EACH = 256;
-/** The share of `soloWork` that goes into finding out whether a pass of unknown size is small. */
-const TRIAL_SHARE = 0.2;
 
 /** One shard's part in the pass that all shards have a part in. */
 export interface SharedPass {
@@ -61,14 +59,10 @@ export class PathSearch implements Search {
     const { pace, threshold, expectedWork, allowance } = order;
     const startError = start.relativeError;
     const terms = { problem: this.problem, accuracy, pace, threshold, startError, restartable: true, capacity };
-    const sizeUnknown = accuracy.threshold !== undefined;
     const large = expectedWork >= soloWork;
-    if (shard !== undefined && order.decisive && (large || sizeUnknown)) return this.runShare(terms, order, shard);
-    if (this.threadCount === 1 || !(large || sizeUnknown)) return this.runAlone(terms, order, allowance);
-    if (sizeUnknown) {
-      const trial = await this.runAlone(terms, order, Math.min(allowance, TRIAL_SHARE * soloWork));
-      if (trial.halt?.kind !== "allowance") return trial;
-    }
+    const shareable = order.decisive && (large || accuracy.threshold !== undefined);
+    if (shard !== undefined && shareable) return this.runShare(terms, order, shard);
+    if (this.threadCount === 1 || !large) return this.runAlone(terms, order);
     const explorer = this.newExplorer(terms, order, this.threadCount);
     const branches = split(explorer.walker, BRANCHES_EACH * this.threadCount);
     return this.runBranches(explorer, terms, branches, allowance);
@@ -89,9 +83,9 @@ export class PathSearch implements Search {
     return explorer;
   }
 
-  private async runAlone(terms: Terms, order: Order, allowance: number): Promise<Pass> {
+  private async runAlone(terms: Terms, order: Order): Promise<Pass> {
     const explorer = this.newExplorer(terms, order, 1);
-    return explorer.finish(await explorer.search([], allowance));
+    return explorer.finish(await explorer.search([], order.allowance));
   }
 
   private async runShare(wanted: Terms, order: Order, { index, count }: Shard): Promise<Pass> {
@@ -130,6 +124,7 @@ function joinPasses(a: Pass, b: Pass): Pass {
     sums: a.sums.map((sums, bound) => addSums(sums, b.sums[bound])),
     size: a.size + b.size,
     work: a.work + b.work,
+    steadyWork: a.steadyWork + b.steadyWork,
     halt: a.halt?.kind === "limit" ? a.halt : (b.halt ?? a.halt),
   };
 }

@@ -6,7 +6,7 @@ import { isAccurateProbability } from "../../accuracy.ts";
 import type { Answer, Context, Counts } from "../../solver.ts";
 import type { Problem } from "../problem.ts";
 import { firstPace, paceFor } from "./clock.ts";
-import { FIRST_PLAN, nextPlan, type Plan, type Sample } from "./schedule.ts";
+import { firstPlan, type Plan, planForAccuracy, planForThreshold, type Sample } from "./schedule.ts";
 import { boundsOf, type Sums } from "./sums.ts";
 
 export interface Search {
@@ -44,6 +44,8 @@ export interface Pass {
   readonly sums: readonly Sums[];
   readonly size: number;
   readonly work: number;
+  /** The part of `work` that grows in step with `size`. */
+  readonly steadyWork: number;
   readonly halt?: Halt;
 }
 
@@ -51,6 +53,8 @@ export interface Pass {
 const SMALLEST_THRESHOLD = 1e-250;
 /** A pass with less work says too little of larger ones to give up on. */
 const TELLING_WORK = 3e6;
+/** An estimate is taken at its word once this share of the patience is spent; before, it must be larger to count. */
+const TRUSTED_SHARE = 1e-3;
 /** Once losses are this small a part of a width, the rest is rounding, which no threshold mends. */
 const NEGLIGIBLE_LOSS = 0.01;
 /** After a change of pace by more than this factor, earlier passes say nothing of later ones. */
@@ -64,7 +68,8 @@ class Tightening {
   private readonly search: Search;
   private readonly problem: Problem;
   private readonly context: Context;
-  private readonly firstPlan: Plan;
+  /** The threshold that the user asked for, if any. */
+  private readonly given: number | undefined;
   private plan: Plan;
   private known: Interval[];
   private samples: Sample[] = [];
@@ -79,10 +84,8 @@ class Tightening {
     this.context = context;
     this.patience = Math.min(patience, MAX_SEARCH_WORK) * (context.shard?.count ?? 1);
     this.known = problem.bounds.map(() => PROBABILITIES);
-    this.plan = this.firstPlan =
-      threshold === undefined
-        ? FIRST_PLAN
-        : { ...FIRST_PLAN, threshold: Math.max(threshold, SMALLEST_THRESHOLD), decisive: true };
+    this.given = threshold === undefined ? undefined : Math.max(threshold, SMALLEST_THRESHOLD);
+    this.plan = firstPlan(this.given);
   }
 
   async run(): Promise<Answer[]> {
@@ -112,45 +115,54 @@ class Tightening {
   }
 
   /** Takes in a pass, and gives the answers if it was the last. */
-  private review({ sums, size, work, halt }: Pass): Answer[] | undefined {
+  private review({ sums, size, work, steadyWork, halt }: Pass): Answer[] | undefined {
     this.spent += work;
     this.known = this.known.map((bounds, i) => intersect(bounds, boundsOf(sums[i], halt === undefined)));
     if (halt?.kind === "faster") return this.quicken(halt.exit);
     if (halt?.kind === "limit") return this.answers(halt.message);
     if (halt?.kind === "allowance") return this.giveUp(Math.max(2 * work, this.plan.leastFinalWork));
-    const open = this.known.filter((bounds) => !isAccurateProbability(this.context.accuracy, bounds));
-    if (halt?.kind === "shared" || open.length === 0 || this.context.accuracy.threshold !== undefined) {
-      return this.answers();
-    }
-    return this.planAhead({ threshold: this.plan.threshold, lost: sums[0].lost, size, work }, open);
+    if (halt?.kind === "shared") return this.answers();
+    this.samples.push({ threshold: this.plan.threshold, lost: sums[0].lost, size, work, steadyWork });
+    if (this.given === undefined) return this.aimAtAccuracy(sums[0].lost);
+    return this.plan.decisive ? this.answers() : this.adopt(planForThreshold(this.samples, this.given));
   }
 
   private quicken(exit: number): undefined {
     const pace = paceFor(exit);
     if (pace > SIMILAR_PACE * this.pace) {
       this.samples = [];
-      this.plan = this.firstPlan;
+      this.plan = firstPlan(this.given);
     }
     this.pace = pace;
   }
 
-  private planAhead(sample: Sample, open: Interval[]): Answer[] | undefined {
-    const mendable = open.filter((bounds) => sample.lost > NEGLIGIBLE_LOSS * width(bounds));
-    if (mendable.length === 0 || sample.threshold < SMALLEST_THRESHOLD) {
+  private aimAtAccuracy(lost: number): Answer[] | undefined {
+    const { accuracy } = this.context;
+    const mendable = this.known.filter(
+      (bounds) => !isAccurateProbability(accuracy, bounds) && lost > NEGLIGIBLE_LOSS * width(bounds),
+    );
+    if (mendable.length === 0 || this.plan.threshold < SMALLEST_THRESHOLD) {
       return this.answers("rounding errors are larger than the accuracy allows; ask for fewer digits");
     }
-    this.samples.push(sample);
-    this.plan = nextPlan(this.samples, mendable, this.context.accuracy);
-    const telling = this.samples.length > 2 && sample.work >= TELLING_WORK;
-    const needed = Math.max(this.plan.expectedWork, this.plan.leastFinalWork);
-    return telling && this.spent + needed > this.patience ? this.giveUp(needed) : undefined;
+    return this.adopt(planForAccuracy(this.samples, mendable, accuracy));
+  }
+
+  /** Gives the answers if the plan is too much work. */
+  private adopt(plan: Plan): Answer[] | undefined {
+    const { samples, spent, patience } = this;
+    this.plan = plan;
+    if (samples.length < 3 || samples[samples.length - 1].work < TELLING_WORK) return undefined;
+    const doubt = Math.max(1, (TRUSTED_SHARE * patience) / spent);
+    const hopeless = spent + Math.max(plan.expectedWork, plan.leastFinalWork / doubt) > patience;
+    return hopeless ? this.giveUp(Math.max(plan.expectedWork, plan.leastFinalWork)) : undefined;
   }
 
   private giveUp(needed: number): Answer[] {
     const estimatedWork = Math.min(this.spent + needed, Number.MAX_VALUE);
     const { method } = this.search;
     const others = method === "paths" ? "merged or sericola" : "sericola";
-    const reason = `the ${method} method would need ${duration(estimatedWork)} or more; try --method ${others}`;
+    const mend = this.given === undefined ? `--method ${others}` : "a higher --threshold";
+    const reason = `the ${method} method would need ${duration(estimatedWork)} or more; try ${mend}`;
     return this.answers(reason, { estimatedWork });
   }
 
@@ -158,8 +170,8 @@ class Tightening {
     const { method } = this.search;
     const stats = { ...this.search.stats(), ...estimate };
     return this.known.map((bounds) => {
-      const stopped = isAccurateProbability(this.context.accuracy, bounds) ? undefined : reason;
-      return { bounds, method, stats, stopped };
+      const satisfied = this.given === undefined && isAccurateProbability(this.context.accuracy, bounds);
+      return { bounds, method, stats, stopped: satisfied ? undefined : reason };
     });
   }
 }
