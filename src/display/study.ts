@@ -24,14 +24,17 @@ function sweepLines(study: Study, look: Look): string[] {
     .map((_, column) => sweepPlot(study, column))
     .map((plot) => (plot ? plotLines(plot, look.palette) : []));
   const scalars = measures.map((_, position) => !study.outcomes.some(({ results }) => results[position]?.points));
-  const table = scalars.includes(true)
-    ? [tableLines(sweepRows(study, measures, scalars, look), look.palette)]
-    : [];
+  const table = scalars.includes(true) ? [tableLines(sweepRows(study, measures, scalars, look), look.palette)] : [];
   const blocks = [...table, ...plots, footnotes(study).map(look.palette.dim)];
   return blocks.filter((block) => block.length > 0).flatMap((block, index) => (index > 0 ? ["", ...block] : block));
 }
 
-function sweepRows(study: Study, measures: readonly Result[], scalars: readonly boolean[], { digits }: Look): string[][] {
+function sweepRows(
+  study: Study,
+  measures: readonly Result[],
+  scalars: readonly boolean[],
+  { digits }: Look,
+): string[][] {
   const axes = sweptAxes(study.axes);
   const isScalar = (_: Result, position: number): boolean => scalars[position];
   const cell = (result: Result): string => {
@@ -40,7 +43,12 @@ function sweepRows(study: Study, measures: readonly Result[], scalars: readonly 
     return result.verdict ? `${result.verdict} (${text})` : text;
   };
   return [
-    [...axes.map(({ name }) => name), ...measures.filter(isScalar).map(({ measure, dimension }) => withUnit(measure, unitName(unitOf(study), dimension)))],
+    [
+      ...axes.map(({ name }) => name),
+      ...measures
+        .filter(isScalar)
+        .map(({ measure, dimension }) => withUnit(measure, unitName(unitOf(study), dimension))),
+    ],
     ...study.outcomes.map(({ point, results, errors }) => [
       ...valuesAt(axes, point).values(),
       ...(errors.length > 0 ? ["error"] : results.filter(isScalar).map(cell)),

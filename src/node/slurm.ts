@@ -1,5 +1,6 @@
 /** Job arrays on Slurm, through its own commands. */
 import { execFile } from "node:child_process";
+import { resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { failure, messageOf } from "../diagnostics/failure.ts";
@@ -41,10 +42,23 @@ async function call(program: string, words: readonly string[], cwd?: string): Pr
   }
 }
 
+/** Slurm expands `%` in all of the path, and has no way to write a backslash there. */
+function logPattern(folder: string): string {
+  const path = resolve(folder);
+  return path.includes("\\") ? "/dev/null" : `${path.replaceAll("%", "%%")}/part-%a.log`;
+}
+
 /** Gives the job's number. */
 export async function submit({ folder, script, name, tasks, cpusPerTask }: JobArray): Promise<string> {
   const cpus = cpusPerTask === undefined ? [] : [`--cpus-per-task=${cpusPerTask}`];
-  const words = ["--parsable", `--job-name=${name}`, `--array=${tasks}`, "--output=part-%a.log", ...cpus, script];
+  const words = [
+    "--parsable",
+    `--job-name=${name}`,
+    `--array=${tasks}`,
+    `--output=${logPattern(folder)}`,
+    ...cpus,
+    script,
+  ];
   const answer = await call("sbatch", words, folder);
   const job = /^\d+(?=;|$)/m.exec(answer)?.[0];
   if (job === undefined) throw failure("slurm-failed", `\`sbatch\` gave no job number: ${answer.trim()}`);

@@ -27,7 +27,12 @@ export async function watch(path: string, flags: SolveFlags): Promise<ExitCode> 
 }
 
 /** Solves once, and lasts until a file changes or Ctrl-C comes. A change cuts the solving short. */
-async function round(path: string, flags: SolveFlags, interrupt: AbortSignal, planned: Promise<Plan>): Promise<ExitCode> {
+async function round(
+  path: string,
+  flags: SolveFlags,
+  interrupt: AbortSignal,
+  planned: Promise<Plan>,
+): Promise<ExitCode> {
   let plan: Plan | undefined;
   const over = new AbortController();
   const files = (): string[] => [path, ...(flags.props ? [flags.props] : []), ...(plan?.file.host.files.keys() ?? [])];
