@@ -17,5 +17,7 @@ export async function interruptible<T>(work: (signal: AbortSignal) => Promise<T>
     return await work(controller.signal);
   } finally {
     if (!controller.signal.aborted) release();
+    // Where one thread has failed, this thread's share of the work may still be running.
+    controller.abort();
   }
 }

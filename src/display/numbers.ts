@@ -11,13 +11,13 @@ function leadingPlace(x: number): number {
   return Number(x.toExponential().split("e")[1]);
 }
 
-/** `digits` × 10^`place`: plain if it is of everyday size and that adds no zeros, and otherwise as in 1.25e-9. */
-function decimalText(digits: bigint, place: number): string {
+/** `digits` × 10^`place`: plain if it is of everyday size, and otherwise as in 1.25e-9. */
+function decimalText(digits: bigint, place: number, mayAddZeros = true): string {
   if (digits === 0n) return "0";
-  if (digits < 0n) return `-${decimalText(-digits, place)}`;
+  if (digits < 0n) return `-${decimalText(-digits, place, mayAddZeros)}`;
   const figures = String(digits);
   const leading = place + figures.length - 1;
-  if (leading < -4 || leading >= 9 || (place > 0 && leading >= 6)) {
+  if (leading < -4 || leading >= 9 || (place > 0 && (leading >= 6 || !mayAddZeros))) {
     return `${figures[0]}${figures.length > 1 ? "." : ""}${figures.slice(1)}e${leading}`;
   }
   if (place >= 0) return figures + "0".repeat(place);
@@ -75,7 +75,8 @@ export function valueText(estimate: Estimate, isProbability: boolean, mostDigits
   if (!Number.isFinite(width(estimate)) || (lower <= 0 && upper >= 0)) return undefined;
   const place = lastPlace(estimate, scaleOf(estimate, isProbability), mostDigits);
   if (place > leadingPlace(value)) return undefined;
-  const text = decimalText(rounded(value, place, 0), place);
+  // Added zeros would pass for supported digits.
+  const text = decimalText(rounded(value, place, 0), place, false);
   return isProbability && Number(text) >= 1 ? undefined : text;
 }
 

@@ -110,7 +110,7 @@ describe("numbers", () => {
     [0.995122977, 0.995122981, "0.99512298", undefined],
     [2.77121e-9, 2.77129e-9, "2.7712e-9", "1 in 361 million"],
     [0.999999123451, 0.999999123453, "0.99999912345", "1 - 8.7655e-7"],
-    [1 - 1e-15, 1, undefined, undefined],
+    [0.9999996, 1, undefined, undefined],
     [0, 1e-30, undefined, undefined],
     [0.2, 0.9, undefined, undefined],
     [1, 1, "1", undefined],

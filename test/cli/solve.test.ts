@@ -137,7 +137,7 @@ describe("compiled modules", () => {
   test("a fault in its model is reported as one", async () => {
     const here = workspace({ "m.mrm": "system S { var n: 0..1 = 0 activity grow at 1 { n += 1 } }" });
     await here.run(["compile", "m.mrm", "--to", "js", "-o", "m.js"]);
-    const err = expect.stringMatching(/^m\.mrm:1:\d+: error[\s\S]*reached by: grow/);
+    const err = expect.stringMatching(/^m\.mrm:1:\d+: error[\s\S]*reached by: `grow`/);
     expect(await here.run(["states", "m.js"])).toMatchObject({ code: 1, err });
   });
 
@@ -146,7 +146,7 @@ describe("compiled modules", () => {
     await here.run(["compile", "unit.mrm", "--to", "js", "-o", "unit.js"]);
     const dies = 'if (!process.getBuiltinModule("node:worker_threads").isMainThread) process.exit(9);';
     here.write("dies.js", `${here.read("unit.js")}\n${dies}`);
-    const ended = await here.run(["solve", "dies.js", "--method", "simulate", "--runs", "3e6", "--threads", "2"]);
+    const ended = await here.run(["solve", "dies.js", "--method", "simulate", "--runs", "1e8", "--threads", "2"]);
     expect(ended).toMatchObject({ code: 3, out: expect.stringMatching(/a worker thread died/) });
   });
 });

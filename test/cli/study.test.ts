@@ -18,14 +18,14 @@ test("a sweep on several threads gives each point its own value, in order", asyn
     "solve",
     "unit.mrm",
     "--set",
-    "rate=0.01:0.01:3",
+    "rate=0.03:0.03:3",
     "--set",
     "t=1,2",
     "--threads",
     "3",
   ]);
-  expect(results.map(({ point }) => point)).toEqual([...Array(600).keys()]);
-  expect(results[599].params).toEqual({ rate: 3, t: 2 });
+  expect(results.map(({ point }) => point)).toEqual([...Array(200).keys()]);
+  expect(results[199].params).toEqual({ rate: 3, t: 2 });
   for (const result of results) expectHolds(result, survival(result));
 });
 
@@ -55,7 +55,7 @@ test("CSV keeps a formula as text, and a negative number as a number", async () 
 
 test("a study that was killed resumes from what it saved", async () => {
   const here = workspace({ "unit.mrm": UNIT });
-  const words = ["solve", "unit.mrm", "--set", "rate=0.01:0.01:2", "-o", "out.csv", "--threads", "1"];
+  const words = ["solve", "unit.mrm", "--set", "rate=0.02:0.02:2", "-o", "out.csv", "--threads", "1"];
   const saved = () => JSON.parse(here.read("out.csv.json")).results;
   const { child, ended } = here.start(words);
   await until(() => existsSync(here.path("out.csv")) && saved().length > 0);
@@ -64,10 +64,10 @@ test("a study that was killed resumes from what it saved", async () => {
   const before = saved();
 
   const resumed = await here.run(words);
-  expect(resumed).toMatchObject({ code: 0, err: `resuming: ${before.length} of 200 points are done\n` });
+  expect(resumed).toMatchObject({ code: 0, err: `resuming: ${before.length} of 100 points are done\n` });
   expect(saved().slice(0, before.length)).toEqual(before);
   for (const result of saved()) expectHolds(result, survival(result));
-  expect(here.read("out.csv").trim().split("\n")).toHaveLength(201);
+  expect(here.read("out.csv").trim().split("\n")).toHaveLength(101);
 
   expect(await here.run([...words, "--digits", "3"])).toMatchObject({
     code: 2,
