@@ -1,24 +1,21 @@
 /** Sparse elimination without subtraction (Grassmann, Taksar and Heyman). docs/methods/linear.md derives its bound. */
-import { grown } from "../../memory/grow.ts";
 import { ROUNDOFF } from "../../numeric/interval.ts";
 import type { Effort } from "./effort.ts";
 import { DUST, type Enclosure, gather, largest, roundedDown, roundedUp } from "./enclosure.ts";
 import { edgeCount, emptySparse, type Matrix, type Sparse, sumError } from "./matrix.ts";
-import { eliminationOrder } from "./ordering.ts";
+import { eliminationOrder, type Ordering } from "./ordering.ts";
 
 /** Whether to solve A x = b, which gives totals by starting node, or x A = b, which gives times spent in each node. */
 export type Side = "totals" | "times";
-
-type Growing = { -readonly [Key in keyof Sparse]: Sparse[Key] };
 
 const ROWS_PER_SLICE = 16;
 
 /** A = (D - L)(I - U), with nodes numbered in the order of their elimination. */
 class Factorizer {
   /** L: the rate from each node to an earlier one, at the time when that is eliminated. */
-  readonly earlier: Growing;
+  readonly earlier: Sparse;
   /** U: the probability of each later node being the next later one to be visited. */
-  readonly later: Growing;
+  readonly later: Sparse;
   /** D: the rate at which each node is left for a later one, or for good. */
   readonly pivots: Float64Array;
   private readonly leakShares: Float64Array;
@@ -30,13 +27,11 @@ class Factorizer {
   private readonly heap: Int32Array;
   private heapSize = 0;
   private readonly matrix: Matrix;
-  private readonly effort: Effort;
 
-  constructor(matrix: Matrix, order: Int32Array, effort: Effort) {
+  constructor(matrix: Matrix, { order, fill }: Ordering, effort: Effort) {
     const { size } = matrix;
     this.matrix = matrix;
-    this.effort = effort;
-    [this.earlier, this.later] = [0, 1].map(() => emptySparse(size, size, effort));
+    [this.earlier, this.later] = [0, 1].map(() => emptySparse(size, fill, effort));
     [this.pivots, this.leakShares, this.row] = [0, 1, 2].map(() => effort.doubles(size));
     [this.places, this.marks, this.heap] = [0, 1, 2].map(() => effort.words(size + 1).fill(-1));
     for (let i = 0; i < size; i++) this.places[order[i]] = i;
@@ -45,8 +40,8 @@ class Factorizer {
   reduce(node: number): void {
     const { matrix, earlier, later, row, marks } = this;
     const i = this.places[node];
-    this.openRow(earlier, i, i);
-    this.openRow(later, i, matrix.size - i);
+    earlier.rowStart[i + 1] = earlier.rowStart[i];
+    later.rowStart[i + 1] = later.rowStart[i];
     // What returns to the node itself lands in row[i], and is never read: that is what spares the subtraction.
     marks[i] = i;
     for (let edge = matrix.rowStart[node]; edge < matrix.rowStart[node + 1]; edge++) {
@@ -69,12 +64,6 @@ class Factorizer {
       }
     }
     this.closeRow(i, leak);
-  }
-
-  private openRow(factor: Growing, i: number, room: number): void {
-    factor.rowStart[i + 1] = factor.rowStart[i];
-    factor.targets = grown(factor.targets, factor.rowStart[i] + room, this.effort.budget);
-    factor.rates = grown(factor.rates, factor.rowStart[i] + room, this.effort.budget);
   }
 
   private closeRow(i: number, leak: number): void {
@@ -135,9 +124,10 @@ export class Factors {
 
   /** Gives nothing if it would take more than about `workLimit` multiplications, or too much memory. */
   static async within(workLimit: number, matrix: Matrix, effort: Effort): Promise<Factors | undefined> {
-    const order = await eliminationOrder(matrix, workLimit, effort);
-    if (!order) return undefined;
-    const factorizer = new Factorizer(matrix, order, effort);
+    const ordering = await eliminationOrder(matrix, workLimit, effort);
+    if (!ordering) return undefined;
+    const { order } = ordering;
+    const factorizer = new Factorizer(matrix, ordering, effort);
     for (let i = 0; i < matrix.size; i++) {
       factorizer.reduce(order[i]);
       if (i % ROWS_PER_SLICE === 0 && effort.budget.due()) await effort.budget.pause();

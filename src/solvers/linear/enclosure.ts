@@ -16,6 +16,11 @@ export function zeros(size: number, effort: Effort): Enclosure {
   return { lower: effort.doubles(size), upper: effort.doubles(size) };
 }
 
+/** One entry, in which to add things up. */
+export function noSum(): Enclosure {
+  return { lower: new Float64Array(1), upper: new Float64Array(1) };
+}
+
 /** Shares `values`. */
 export function exactVector(values: Float64Array): Enclosure {
   return { lower: values, upper: values };
@@ -35,7 +40,14 @@ export function roundedUp(x: number, steps: number): number {
   return x >= 0 ? x * (1 + 2 * (steps + 2) * ROUNDOFF) + DUST : Infinity;
 }
 
-/** Adds `factor` times source[from] to sum[to]. The factor is above 0, and was computed in `steps` roundings. */
+/** Adds `factor` times source[from] to sum[to]. The factor is not negative. */
+export function addScaled(sum: Enclosure, to: number, factor: Interval, source: Enclosure, from: number): void {
+  if (source.upper[from] === 0 || factor.upper === 0) return;
+  sum.lower[to] = roundedDown(sum.lower[to] + Math.min(factor.lower, Number.MAX_VALUE) * source.lower[from], 2);
+  sum.upper[to] = roundedUp(sum.upper[to] + factor.upper * source.upper[from], 2);
+}
+
+/** The same for a factor above 0 that was computed in `steps` roundings. */
 export function addProduct(
   sum: Enclosure,
   to: number,
@@ -44,11 +56,9 @@ export function addProduct(
   from: number,
   steps = 0,
 ): void {
-  if (source.upper[from] === 0) return;
-  const least = steps === 0 ? factor : roundedDown(factor, steps);
-  const most = steps === 0 ? factor : roundedUp(factor, steps);
-  sum.lower[to] = roundedDown(sum.lower[to] + least * source.lower[from], 2);
-  sum.upper[to] = roundedUp(sum.upper[to] + most * source.upper[from], 2);
+  const lower = steps === 0 ? factor : roundedDown(factor, steps);
+  const upper = steps === 0 ? factor : roundedUp(factor, steps);
+  addScaled(sum, to, { lower, upper }, source, from);
 }
 
 export const ONE = exactVector(Float64Array.of(1));
@@ -79,7 +89,7 @@ export function largest(values: Float64Array): number {
 
 /** The mean of `values` under a start whose states are at the nodes `sources`. */
 export function meanAtStart(values: Enclosure, sources: Int32Array, start: Start): Interval {
-  const sum = { lower: new Float64Array(1), upper: new Float64Array(1) };
+  const sum = noSum();
   let least = Infinity;
   let most = 0;
   sources.forEach((node, i) => {

@@ -8,19 +8,24 @@ import type { Matrix } from "./matrix.ts";
 import type { Rival } from "./rival.ts";
 import { Sweeper } from "./sweeper.ts";
 
+type Ending = "converged" | "too stiff" | "stopped";
+
 export interface Attempt {
   readonly bounds: Enclosure;
-  readonly converged: boolean;
+  readonly ending: Ending;
 }
 
 /** Totals below this share of the largest, and any entry below the absolute floor, need only an absolute accuracy. */
-const RELATIVE_FLOOR = 1e-40;
+const RELATIVE_FLOOR = 1e-100;
 const ABSOLUTE_FLOOR = 1e-260;
 /** A right-hand side whose entries are all above this share of the largest can be the yardstick of its own residual. */
 const EVEN = 1e-12;
 /** The survival direction is dropped once the chance of surviving is below this. */
 const SURVIVING = 1e-3;
 const SURVIVAL_STEPS = 8;
+/** A first guess at how much an error in the flows grows. */
+const FIRST_SPREAD = 256;
+const LOUD = 1e-4;
 
 export class Iteration {
   private readonly sweeper: Sweeper;
@@ -41,7 +46,7 @@ export class Iteration {
     this.rival = rival;
     this.effort = effort;
     this.sweeper = new Sweeper(matrix, side, 0, effort);
-    this.krylov = new Krylov(matrix.size, effort);
+    this.krylov = new Krylov(matrix, this.sweeper);
     this.scratch = this.krylov.newDirection();
     this.weights = effort.doubles(matrix.size);
     if (side === "times") return;
@@ -60,29 +65,29 @@ export class Iteration {
       : await this.solveUneven(x, tolerance);
     const bounds = zeros(sweeper.size, effort);
     scatterBounds(found.bounds, sweeper.nodes, bounds);
-    return { bounds, converged: found.converged };
+    return { bounds, ending: found.ending };
   }
 
   /** A residual within e b puts x within e times the true solution. */
   private async solveEven(x: Iterate, b: Float64Array, tolerance: number): Promise<Attempt> {
-    const converged = await this.refine(x, () => b, tolerance / 4);
-    return { bounds: this.enclose(x, b, x), converged };
+    const ending = await this.refine(x, () => b, tolerance / 4);
+    return { bounds: this.enclose(x, b, x), ending };
   }
 
   /** Measures the residual against the flow through each node, and solves roughly for what that flow adds up to. */
   private async solveUneven(x: Iterate, tolerance: number): Promise<Attempt> {
     const flows = this.effort.doubles(this.sweeper.size);
-    const w = (await this.refine(x, () => this.flowsOf(x, flows), tolerance / 256)) && new Iterate(this.sweeper, flows);
-    if (!w || !(await this.refine(w, () => flows, 0.25))) return { bounds: this.unknown(), converged: false };
-    let converged = true;
-    for (let goal = Infinity; converged; ) {
+    let ending = await this.refine(x, () => this.flowsOf(x, flows), tolerance / FIRST_SPREAD);
+    const w = new Iterate(this.sweeper, flows);
+    if (ending === "converged") ending = await this.refine(w, () => flows, 0.25);
+    for (let goal = Infinity; ending === "converged"; ) {
       const floor = this.floorOf(x);
       const spread = w.values.reduce((most, value, i) => Math.max(most, value / (Math.abs(x.values[i]) + floor)), 1);
       if (goal <= tolerance / (3 * spread)) break;
       goal = tolerance / (4 * spread);
-      converged = await this.refine(x, () => flows, goal);
+      ending = await this.refine(x, () => flows, goal);
     }
-    return { bounds: this.enclose(x, flows, w), converged };
+    return { bounds: this.enclose(x, flows, w), ending };
   }
 
   private floorOf(x: Iterate): number {
@@ -115,34 +120,34 @@ export class Iteration {
     return bounds;
   }
 
-  /** Returns whether it brought the residual within `goal` times the yardstick, which may depend on x. */
-  private async refine(x: Iterate, yardstickNow: () => Float64Array, goal: number): Promise<boolean> {
+  /** Brings the residual within `goal` times the yardstick, which may depend on x. */
+  private async refine(x: Iterate, yardstickNow: () => Float64Array, goal: number): Promise<Ending> {
     const { krylov, weights, scratch, effort } = this;
-    let share = residualShare(x, yardstickNow());
-    while (!(share <= goal)) {
+    for (let before = Infinity; residualShare(x, yardstickNow()) > goal; ) {
       const sweepsBefore = effort.sweeps;
       // Plain sweeps always converge, and give the small entries their scale before least squares weigh them.
-      await this.precondition(x.residual, krylov.sweepsPerStep, scratch);
+      await krylov.sweep(x.residual, scratch);
       x.add(scratch.step);
       const yardstick = yardstickNow();
-      if (residualShare(x, yardstick) <= goal) return true;
+      if (residualShare(x, yardstick) <= goal) break;
       for (let i = 0; i < weights.length; i++) weights[i] = 1 / yardstick[i];
       await krylov.cycle(x.residual, weights, goal / 2, this.precondition, scratch.step, this.survival);
       x.add(scratch.step);
-      const before = share;
-      share = residualShare(x, yardstickNow());
-      if (share <= goal) return true;
-      if (share === Infinity || isAtNoise(x, yardstickNow(), goal)) return false;
-      if (krylov.judge(share / before)) await this.advanceSurvival();
-      if (krylov.isExhausted || (await this.rival.overtakes(effort.sweeps - sweepsBefore))) return false;
+      const share = residualShare(x, yardstickNow());
+      if (share <= goal) break;
+      if (share === Infinity || isLostInNoise(x, yardstick, goal)) return "too stiff";
+      if (krylov.isExhausted || (await this.rival.overtakes(effort.sweeps - sweepsBefore))) return "stopped";
+      if (await krylov.adapt(share / before)) await this.advanceSurvival();
+      before = share;
     }
-    return true;
+    return "converged";
   }
 
   /** Factors whose own bound is too wide still make the best of preconditioners. */
-  private readonly precondition: Preconditioner = async (residual, sweeps, { step, image }) => {
+  private readonly precondition: Preconditioner = async (residual, direction) => {
     const factors = this.rival.outcome;
-    if (!factors?.isInRange) return this.sweeper.relax(residual, sweeps, step, image);
+    if (!factors?.isInRange) return this.krylov.relax(residual, direction);
+    const { step, image } = direction;
     const { nodes } = this.sweeper;
     for (let i = 0; i < nodes.length; i++) image[nodes[i]] = residual[i];
     step.set(gather(factors.estimate(image, this.side), nodes, this.effort));
@@ -152,7 +157,7 @@ export class Iteration {
   private async advanceSurvival(): Promise<void> {
     const { scratch } = this;
     for (let step = 0; step < SURVIVAL_STEPS && this.survival; step++) {
-      await this.sweeper.relax(this.survival.image, this.krylov.sweepsPerStep, scratch.step, scratch.image);
+      await this.krylov.sweep(this.survival.image, scratch);
       addMultiple(this.survival.step, -1, scratch.step);
       addMultiple(this.survival.image, -1, scratch.image);
       if (largest(this.survival.step) < SURVIVING) this.survival = undefined;
@@ -167,7 +172,10 @@ function residualShare({ residual, noise }: Iterate, yardstick: Float64Array): n
   return roundedUp(most, 3);
 }
 
-/** Whether all that still misses the goal is rounding. */
-function isAtNoise({ residual, noise }: Iterate, yardstick: Float64Array, goal: number): boolean {
-  return residual.every((value, i) => Math.abs(value) <= Math.max(noise[i], goal * yardstick[i] - noise[i]) / 2);
+/** Whether rounding alone is nearly the yardstick somewhere, or is all that still misses the goal. */
+function isLostInNoise({ residual, noise }: Iterate, yardstick: Float64Array, goal: number): boolean {
+  return (
+    noise.some((value, i) => value > Math.max(goal, LOUD) * yardstick[i]) ||
+    residual.every((value, i) => Math.abs(value) <= Math.max(noise[i], goal * yardstick[i] - noise[i]))
+  );
 }

@@ -1,6 +1,8 @@
 /** Finds corrections to an iterate. Nothing here needs to be right for the bounds to be true. */
 import { MAX_SWEEPS_PER_STEP } from "../../limits.ts";
-import type { Effort } from "./effort.ts";
+import { edgeCount, type Matrix } from "./matrix.ts";
+import { Level } from "./multilevel.ts";
+import type { Sweeper } from "./sweeper.ts";
 
 /** A change to the solution, and what it takes off the residual. */
 export interface Direction {
@@ -8,10 +10,10 @@ export interface Direction {
   readonly image: Float64Array;
 }
 
-/** Writes into `direction` an approximate solution for `residual`, at the cost of that many sweeps. */
-export type Preconditioner = (residual: Float64Array, sweeps: number, direction: Direction) => Promise<void>;
+/** Writes into `direction` an approximate solution for `residual`. */
+export type Preconditioner = (residual: Float64Array, direction: Direction) => Promise<void>;
 
-const FIRST_SWEEPS = 4;
+const FIRST_SWEEPS = 6;
 /** A cycle keeps this many directions, or more while they fit in this many doubles. */
 const FEWEST_DIRECTIONS = 10;
 const MOST_DIRECTIONS = 40;
@@ -20,86 +22,128 @@ const DIRECTION_DOUBLES = 2 ** 20;
 const SLOW = 0.1;
 /** Beyond this reduction, a residual that is updated in doubles has parted from the true one. */
 const DEEPEST = 1e-13;
+/** One sweep before and one after each lumping cost as much as this many plain ones. */
+const LEVELS_COST = 6;
+/** What all levels need for each edge of the first, with room to spare. */
+const LEVELS_BYTES = 120;
 
 /**
  * Restarted generalized conjugate residuals (Eisenstat, Elman and Schultz, 1983). Sweeps remove the fast modes of the
- * error, and least squares the few slow ones. Slow cycles double the sweeps in a step, which leaves ever fewer modes.
+ * error, and least squares the few slow ones. A slow cycle brings in coarser levels; further ones double the sweeps
+ * in a step, which leaves ever fewer modes.
  */
 export class Krylov {
-  sweepsPerStep = FIRST_SWEEPS;
+  private sweepsPerStep = FIRST_SWEEPS;
+  private levels: Level | undefined;
+  /** A guess at the time spent in each node, which each building of the levels improves. */
+  private times: Float64Array | undefined;
   private readonly directions: Direction[] = [];
   private readonly length: number;
-  private readonly size: number;
+  /** Each entry times its weight, as are the images of the directions. */
   private readonly residual: Float64Array;
-  private readonly effort: Effort;
+  private readonly scratch: Float64Array;
+  private readonly matrix: Matrix;
+  private readonly sweeper: Sweeper;
 
-  constructor(size: number, effort: Effort) {
-    this.size = size;
-    this.effort = effort;
+  constructor(matrix: Matrix, sweeper: Sweeper) {
+    const { size, effort } = sweeper;
+    this.matrix = matrix;
+    this.sweeper = sweeper;
     this.length = Math.max(FEWEST_DIRECTIONS, Math.min(MOST_DIRECTIONS, Math.floor(DIRECTION_DOUBLES / size)));
     this.residual = effort.doubles(size);
-  }
-
-  newDirection(): Direction {
-    return { step: this.effort.doubles(this.size), image: this.effort.doubles(this.size) };
-  }
-
-  /** Takes note of the share of the true residual that a cycle left. Returns whether it was slow. */
-  judge(share: number): boolean {
-    if (share <= SLOW) return false;
-    this.sweepsPerStep *= 2;
-    return true;
+    this.scratch = effort.doubles(size);
   }
 
   get isExhausted(): boolean {
-    return this.sweepsPerStep > MAX_SWEEPS_PER_STEP;
+    return this.sweepsPerStep >= MAX_SWEEPS_PER_STEP;
+  }
+
+  newDirection(): Direction {
+    const { size, effort } = this.sweeper;
+    return { step: effort.doubles(size), image: effort.doubles(size) };
+  }
+
+  /** A step's worth of plain sweeps. */
+  sweep(residual: Float64Array, { step, image }: Direction): Promise<void> {
+    this.sweeper.effort.sweeps += this.sweepsPerStep;
+    return this.sweeper.relax(residual, this.sweepsPerStep, step, image);
+  }
+
+  /** The same, or about as much work over the levels if there are any. */
+  relax(residual: Float64Array, direction: Direction): Promise<void> {
+    if (!this.levels) return this.sweep(residual, direction);
+    this.sweeper.effort.sweeps += this.sweepsPerStep;
+    return this.levels.relax(residual, Math.ceil(this.sweepsPerStep / LEVELS_COST), direction.step, direction.image);
+  }
+
+  /** Takes the share of the true residual that a cycle left. Returns whether that was slow, and `relax` has changed. */
+  async adapt(share: number): Promise<boolean> {
+    if (share <= SLOW) return false;
+    const { matrix, sweeper } = this;
+    const { budget } = sweeper.effort;
+    const hadLevels = this.levels !== undefined;
+    if (budget.bytesLeft > LEVELS_BYTES * (edgeCount(matrix) + 2 * matrix.size)) {
+      this.times ??= sweeper.effort.doubles(matrix.size).fill(1);
+      this.levels = await Level.build(matrix, sweeper, this.times);
+    }
+    if (hadLevels || !this.levels) this.sweepsPerStep *= 2;
+    return true;
   }
 
   /**
-   * Sets `correction` so as to reduce `start`, and stops early once each entry times its weight is within `goal`.
+   * Sets `correction`, which may be the same array as `start`, so as to reduce that residual. Stops early once each
+   * entry times its weight is within `goal`.
+   * @param weights are all 1 if absent
    * @param hint a direction to try first
    */
   async cycle(
     start: Float64Array,
-    weights: Float64Array,
+    weights: Float64Array | undefined,
     goal: number,
     precondition: Preconditioner,
     correction: Float64Array,
     hint?: Direction,
   ): Promise<void> {
-    const { residual, directions } = this;
-    residual.set(start);
-    correction.fill(0);
-    const enough = Math.max(goal, DEEPEST * largestWeighted(start, weights));
-    for (let count = 0; count < this.length; count++) {
+    const { residual, directions, scratch } = this;
+    const enough = Math.max(goal, DEEPEST * weigh(start, weights, residual));
+    /** Image j was the sum of overlaps[j][i] times the orthonormal image i. The steps stay as they came. */
+    const overlaps: number[][] = [];
+    const shares: number[] = [];
+    for (let count = 0, left = Infinity; count < this.length && left > enough; count++) {
       directions[count] ??= this.newDirection();
       const { step, image } = directions[count];
       if (hint && count === 0) {
         step.set(hint.step);
         image.set(hint.image);
-      } else await precondition(residual, this.sweepsPerStep, directions[count]);
-      if (!this.orthonormalize(count, weights)) return;
-      const share = dot(residual, image, weights);
-      addMultiple(correction, share, step);
-      addMultiple(residual, -share, image);
-      if (largestWeighted(residual, weights) <= enough) return;
+      } else {
+        if (weights) for (let i = 0; i < scratch.length; i++) scratch[i] = residual[i] / weights[i];
+        await precondition(weights ? scratch : residual, directions[count]);
+      }
+      if (weights) weigh(image, weights, image);
+      const column = this.orthogonalize(count);
+      if (!(column[count] > 0 && column[count] < Infinity)) break;
+      overlaps.push(column);
+      shares.push(normalizeAndDot(image, column[count], residual));
+      left = subtractAndMeasure(residual, shares[count], image);
+    }
+    correction.fill(0);
+    for (let j = shares.length - 1; j >= 0; j--) {
+      const factor = shares[j] / overlaps[j][j];
+      for (let i = 0; i < j; i++) shares[i] -= factor * overlaps[j][i];
+      addMultiple(correction, factor, directions[j].step);
     }
   }
 
-  /** Returns whether the direction holds anything new. */
-  private orthonormalize(index: number, weights: Float64Array): boolean {
-    const { step, image } = this.directions[index];
-    for (const earlier of this.directions.slice(0, index)) {
-      const overlap = dot(image, earlier.image, weights);
-      addMultiple(image, -overlap, earlier.image);
-      addMultiple(step, -overlap, earlier.step);
+  /** Modified Gram–Schmidt. Returns the overlaps with the earlier images, and then the length of what is left. */
+  private orthogonalize(index: number): number[] {
+    const { directions } = this;
+    const { image } = directions[index];
+    const column = [subtractAndDot(image, 0, image, directions[0].image)];
+    for (let i = 0; i < index; i++) {
+      column.push(subtractAndDot(image, column[i], directions[i].image, directions[i + 1].image));
     }
-    const scale = 1 / Math.sqrt(dot(image, image, weights));
-    for (let i = 0; i < step.length; i++) {
-      step[i] *= scale;
-      image[i] *= scale;
-    }
-    return scale > 0 && scale < Infinity;
+    column[index] = Math.sqrt(column[index]);
+    return column;
   }
 }
 
@@ -107,17 +151,42 @@ export function addMultiple(sum: Float64Array, factor: number, values: Float64Ar
   for (let i = 0; i < sum.length; i++) sum[i] += factor * values[i];
 }
 
-function dot(a: Float64Array, b: Float64Array, weights: Float64Array): number {
+// Memory is what these loops wait for, so each does two things in one pass.
+
+/** Returns the largest size in `result`. */
+function weigh(values: Float64Array, weights: Float64Array | undefined, result: Float64Array): number {
+  let most = 0;
+  for (let i = 0; i < values.length; i++) {
+    result[i] = weights ? values[i] * weights[i] : values[i];
+    most = Math.max(most, Math.abs(result[i]));
+  }
+  return most;
+}
+
+function subtractAndDot(values: Float64Array, factor: number, part: Float64Array, other: Float64Array): number {
   let sum = 0;
-  for (let i = 0; i < a.length; i++) sum += a[i] * weights[i] * (b[i] * weights[i]);
+  for (let i = 0; i < values.length; i++) {
+    values[i] -= factor * part[i];
+    sum += values[i] * other[i];
+  }
   return sum;
 }
 
-function largestWeighted(values: Float64Array, weights: Float64Array): number {
+function normalizeAndDot(values: Float64Array, length: number, other: Float64Array): number {
+  const scale = 1 / length;
+  let sum = 0;
+  for (let i = 0; i < values.length; i++) {
+    values[i] *= scale;
+    sum += values[i] * other[i];
+  }
+  return sum;
+}
+
+function subtractAndMeasure(values: Float64Array, factor: number, part: Float64Array): number {
   let most = 0;
   for (let i = 0; i < values.length; i++) {
-    const size = Math.abs(values[i] * weights[i]);
-    if (size > most) most = size;
+    values[i] -= factor * part[i];
+    most = Math.max(most, Math.abs(values[i]));
   }
   return most;
 }

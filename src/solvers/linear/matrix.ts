@@ -45,7 +45,7 @@ export class Restrictor {
     this.places = effort.words(graph.size).fill(-1);
   }
 
-  /** The matrix of `nodes`, numbered in that order. */
+  /** The matrix of `nodes`, numbered in that order. If they are the whole graph, it must be rising. */
   restrict(nodes: Int32Array): Matrix {
     const { graph, effort, places } = this;
     const size = nodes.length;
@@ -57,7 +57,8 @@ export class Restrictor {
       edges += length;
       longestRow = Math.max(longestRow, length);
     }
-    const { rowStart, targets, rates } = emptySparse(size, edges, effort);
+    // The rows of a whole graph are written over themselves, unchanged.
+    const { rowStart, targets, rates } = size === graph.size ? graph : emptySparse(size, edges, effort);
     const [exits, exitTails, leaks] = [effort.doubles(size), effort.doubles(size), effort.doubles(size)];
     const matrix = { size, rowStart, targets, rates, exits, exitTails, leaks, longestRow };
     for (let i = 0; i < size; i++) this.copyRow(nodes[i], matrix, i);
@@ -92,19 +93,19 @@ export class Restrictor {
   }
 }
 
-/** The same edges, each turned round. */
-export function reversed(graph: Sparse, effort: Effort): Sparse {
+/** The same edges, each turned round. Without rates, `rates` is empty. */
+export function reversed(graph: Sparse, withRates: boolean, effort: Effort): Sparse {
   const { size, rowStart, targets, rates } = graph;
   const edges = edgeCount(graph);
-  const result = emptySparse(size, edges, effort);
-  const ends = result.rowStart;
+  const ends = effort.words(size + 1);
+  const result = { size, rowStart: ends, targets: effort.words(edges), rates: effort.doubles(withRates ? edges : 0) };
   for (let edge = 0; edge < edges; edge++) ends[targets[edge]]++;
   for (let node = 0; node < size; node++) ends[node + 1] += ends[node];
   for (let node = size - 1; node >= 0; node--) {
     for (let edge = rowStart[node + 1] - 1; edge >= rowStart[node]; edge--) {
       const place = --ends[targets[edge]];
       result.targets[place] = node;
-      result.rates[place] = rates[edge];
+      if (withRates) result.rates[place] = rates[edge];
     }
   }
   return result;

@@ -7,9 +7,15 @@ import { edgeCount, type Sparse } from "./matrix.ts";
 const LIVE = 0;
 const CLIQUE = 1;
 const GONE = 2;
-/** A target and a rate in each of two factors, and as much again while their arrays grow. */
-const BYTES_PER_FILL = 48;
+/** A target and a rate in each of two factors, a member of a clique, and room to spare. */
+const BYTES_PER_FILL = 40;
 const PIVOTS_PER_SLICE = 64;
+
+export interface Ordering {
+  readonly order: Int32Array;
+  /** Neither factor has more entries than this. */
+  readonly fill: number;
+}
 
 /** Nodes in lists by degree. */
 class Buckets {
@@ -189,7 +195,7 @@ export async function eliminationOrder(
   graph: Sparse,
   workLimit: number,
   effort: Effort,
-): Promise<Int32Array | undefined> {
+): Promise<Ordering | undefined> {
   const { size } = graph;
   const { budget } = effort;
   const order = effort.words(size);
@@ -197,7 +203,7 @@ export async function eliminationOrder(
   const { hubs } = quotient;
   const fillLimit = size < 1000 ? Infinity : budget.bytesLeft / BYTES_PER_FILL;
   let work = hubs.length ** 3 / 3;
-  let fill = 0;
+  let fill = hubs.length ** 2;
   for (let step = 0; step < size - hubs.length; step++) {
     order[step] = quotient.eliminateNext();
     const degree = quotient.cliqueSize(order[step]) + hubs.length;
@@ -209,5 +215,5 @@ export async function eliminationOrder(
     if (step % PIVOTS_PER_SLICE === 0 && budget.due()) await budget.pause();
   }
   order.set(hubs, size - hubs.length);
-  return work <= workLimit ? order : undefined;
+  return work <= workLimit ? { order, fill } : undefined;
 }

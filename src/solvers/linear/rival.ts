@@ -9,10 +9,12 @@ const SMALL_SIZE = 20_000;
 const THIN_EDGES_PER_NODE = 3;
 /** Iteration gets this many sweeps before elimination is tried again. */
 const HEAD_START = 600;
+/** Elimination is sure to end, and serves later right-hand sides too, so it is offered this many times the work. */
+const ADVANCE = 4;
 
 /**
- * Elimination, as the rival of an iteration. Neither cost is known beforehand, so it is offered as much work as the
- * iteration has used so far, which keeps the total within a small factor of the better one's.
+ * Elimination, as the rival of an iteration. Neither cost is known beforehand, so it is offered work in step with what
+ * the iteration has used so far, which keeps the total within a small factor of the better one's.
  */
 export class Rival<Outcome> {
   outcome: Outcome | undefined;
@@ -42,7 +44,7 @@ export class Rival<Outcome> {
   async overtakes(sweeps: number): Promise<boolean> {
     if (this.outcome !== undefined) return false;
     this.spent += sweeps * (this.edges + 2 * this.size);
-    if (this.spent > Math.max(3 * this.refused, HEAD_START * this.edges)) await this.offer(this.spent);
+    if (this.spent > Math.max(this.refused, HEAD_START * this.edges)) await this.offer(ADVANCE * this.spent);
     return this.outcome !== undefined;
   }
 

@@ -2,11 +2,12 @@
 import type { Effort } from "./effort.ts";
 import type { Side } from "./elimination.ts";
 import { gather } from "./enclosure.ts";
-import { emptySparse, type Matrix, reversed, type Sparse } from "./matrix.ts";
+import { type Matrix, reversed, type Sparse } from "./matrix.ts";
 
 /** Holds A, or for `times` its transpose. All its vectors are in the order `nodes`. */
 export class Sweeper {
   readonly size: number;
+  readonly side: Side;
   readonly nodes: Int32Array;
   /** The entries left and right of the diagonal. */
   readonly earlier: Sparse;
@@ -21,8 +22,9 @@ export class Sweeper {
 
   /** Nodes are ordered by their distance to `root`, so that one sweep carries its value to all others. */
   constructor(matrix: Matrix, side: Side, root: number, effort: Effort) {
-    const turned = reversed(matrix, effort);
+    const turned = reversed(matrix, side === "times", effort);
     this.size = matrix.size;
+    this.side = side;
     this.effort = effort;
     this.nodes = breadthFirst(side === "totals" ? turned : matrix, root, effort);
     [this.earlier, this.later] = triangles(side === "totals" ? matrix : turned, this.nodes, effort);
@@ -35,15 +37,29 @@ export class Sweeper {
   }
 
   /** Sweeps towards A x = b from x = 0, and sets `image` to A x. */
-  async relax(b: Float64Array, sweeps: number, x: Float64Array, image: Float64Array): Promise<void> {
-    const { budget } = this.effort;
+  relax(b: Float64Array, sweeps: number, x: Float64Array, image: Float64Array): Promise<void> {
     this.sums.fill(0);
+    return this.sweep(b, sweeps, x, image);
+  }
+
+  /** The same from the present x. */
+  resume(b: Float64Array, sweeps: number, x: Float64Array, image: Float64Array): Promise<void> {
+    const { rowStart, targets, rates } = this.earlier;
+    for (let i = 0, edge = 0; i < this.size; i++) {
+      let sum = 0;
+      for (const end = rowStart[i + 1]; edge < end; edge++) sum += rates[edge] * x[targets[edge]];
+      this.sums[i] = sum;
+    }
+    return this.sweep(b, sweeps, x, image);
+  }
+
+  private async sweep(b: Float64Array, sweeps: number, x: Float64Array, image: Float64Array): Promise<void> {
+    const { budget } = this.effort;
     for (let sweep = 0; sweep < sweeps; sweep++) {
       backward(this.later, this.holdingTimes, b, this.sums, x);
       forward(this.earlier, this.holdingTimes, b, this.sums, x);
       if (budget.due()) await budget.pause();
     }
-    this.effort.sweeps += sweeps;
     multiply(this.later, this.exits, this.sums, x, image);
   }
 }
@@ -98,26 +114,42 @@ function breadthFirst({ size, rowStart, targets }: Sparse, root: number, effort:
   return order;
 }
 
-function triangles({ size, rowStart, targets, rates }: Sparse, order: Int32Array, effort: Effort): Sparse[] {
+function triangles(matrix: Sparse, order: Int32Array, effort: Effort): Sparse[] {
+  const { size, rowStart, targets } = matrix;
   const places = effort.words(size);
   for (let i = 0; i < size; i++) places[order[i]] = i;
-  let below = 0;
+  const earlierStart = effort.words(size + 1);
+  const laterStart = effort.words(size + 1);
   for (let node = 0; node < size; node++) {
-    for (let edge = rowStart[node]; edge < rowStart[node + 1]; edge++)
-      if (places[targets[edge]] < places[node]) below++;
+    const i = places[node];
+    let below = 0;
+    for (let edge = rowStart[node], end = rowStart[node + 1]; edge < end; edge++) {
+      below += (places[targets[edge]] - i) >>> 31;
+    }
+    earlierStart[i + 1] = below;
+    laterStart[i + 1] = rowStart[node + 1] - rowStart[node] - below;
   }
-  const earlier = emptySparse(size, below, effort);
-  const later = emptySparse(size, rowStart[size] - below, effort);
-  for (let i = 0; i < size; i++) {
-    earlier.rowStart[i + 1] = earlier.rowStart[i];
-    later.rowStart[i + 1] = later.rowStart[i];
-    for (let edge = rowStart[order[i]]; edge < rowStart[order[i] + 1]; edge++) {
-      const column = places[targets[edge]];
-      const half = column < i ? earlier : later;
-      const place = half.rowStart[i + 1]++;
-      half.targets[place] = column;
-      half.rates[place] = rates[edge];
+  const [earlier, later] = [earlierStart, laterStart].map((starts) => {
+    for (let i = 0; i < size; i++) starts[i + 1] += starts[i];
+    return { size, rowStart: starts, targets: effort.words(starts[size]), rates: effort.doubles(starts[size]) };
+  });
+  for (let node = 0; node < size; node++) splitRow(matrix, node, places, earlier, later);
+  return [earlier, later];
+}
+
+function splitRow(matrix: Sparse, node: number, places: Int32Array, earlier: Sparse, later: Sparse): void {
+  const { rowStart, targets, rates } = matrix;
+  const i = places[node];
+  let below = earlier.rowStart[i];
+  let above = later.rowStart[i];
+  for (let edge = rowStart[node], end = rowStart[node + 1]; edge < end; edge++) {
+    const column = places[targets[edge]];
+    if (column < i) {
+      earlier.targets[below] = column;
+      earlier.rates[below++] = rates[edge];
+    } else {
+      later.targets[above] = column;
+      later.rates[above++] = rates[edge];
     }
   }
-  return [earlier, later];
 }

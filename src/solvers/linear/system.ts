@@ -1,40 +1,55 @@
 import { Block } from "./block.ts";
 import { Components } from "./components.ts";
+import { Cut } from "./cut.ts";
 import type { Effort } from "./effort.ts";
 import type { Side } from "./elimination.ts";
 import { addProduct, type Enclosure, gatherBounds, roundedDown, roundedUp, scatterBounds, zeros } from "./enclosure.ts";
 import { Restrictor, type Sparse } from "./matrix.ts";
 
-const COMPONENTS_PER_SLICE = 1024;
+const GROUPS_PER_SLICE = 1024;
+/** Components up to this size share blocks up to that size, since setting up a block costs more than solving them. */
+const SMALL_COMPONENT = 16;
+const SHARED_BLOCK = 128;
+/** Each region that is left very rarely needs a cut of its own, inside the last. */
+const MOST_CUTS = 4;
 
 /**
  * A, which is -Q restricted to a transient set of nodes, for solving with many right-hand sides. Factors and orders
  * are made when first needed, and kept. It goes one strongly connected component at a time, so an acyclic set costs a
  * single pass.
  *
- * Vectors have an entry for every node of the graph. Results are proved bounds on every entry, and exact where that
- * is 0. `tolerance` is the relative width that a solution aims to add to that of its right-hand side.
+ * Vectors have an entry for every node of the graph, and results are proved bounds on every entry. `tolerance` is the
+ * relative width that a solution aims to add to that of its right-hand side.
  */
 export class TransientSystem {
   private readonly graph: Sparse;
   private readonly effort: Effort;
-  private readonly components: Components;
+  /** Group g, of one or more components, has nodes[start[g]] up to nodes[start[g + 1]]. It leads to no later group. */
+  private readonly nodes: Int32Array;
+  private readonly start: Int32Array;
+  /** -1 outside the set. */
+  private readonly groupOf: Int32Array;
+  /** Of the groups with more than one node. Each gets its share of a tolerance. */
   private readonly blocks = new Map<number, Block>();
-  /** The nodes in all blocks. Each block gets its share of a tolerance. */
   private readonly blockNodes: number = 0;
 
   /** @param inside is 1 at the nodes of the set, from each of which it must be possible to leave it */
-  constructor(graph: Sparse, inside: Uint8Array, effort: Effort) {
+  constructor(graph: Sparse, inside: Uint8Array, effort: Effort, cutsLeft = MOST_CUTS) {
+    const components = new Components(graph, effort, inside);
+    if (components.closed().length > 0) throw new Error("the set of a transient system holds a closed class");
+    const restrictor = new Restrictor(graph, effort);
+    const start = groupStarts(components, effort);
     this.graph = graph;
     this.effort = effort;
-    const components = new Components(graph, effort, inside);
-    const restrictor = new Restrictor(graph, effort);
-    this.components = components;
-    for (let component = 0; component < components.count; component++) {
-      if (components.isClosed(component)) throw new Error("the set of a transient system holds a closed class");
-      if (components.sizeOf(component) === 1) continue;
-      this.blocks.set(component, new Block(restrictor.restrict(components.members(component)), effort));
-      this.blockNodes += components.sizeOf(component);
+    this.nodes = components.nodes;
+    this.start = start;
+    this.groupOf = effort.words(graph.size).fill(-1);
+    for (let group = 0; group + 1 < start.length; group++) {
+      for (let place = start[group]; place < start[group + 1]; place++) this.groupOf[this.nodes[place]] = group;
+      if (start[group + 1] - start[group] === 1) continue;
+      const cutAt = cutsLeft > 0 ? (root: number) => this.cut(group, root, cutsLeft - 1) : undefined;
+      this.blocks.set(group, new Block(restrictor.restrict(this.members(group)), effort, cutAt));
+      this.blockNodes += start[group + 1] - start[group];
     }
   }
 
@@ -43,19 +58,19 @@ export class TransientSystem {
    * is `ends`, by default 0, and a run collects that too where it arrives.
    */
   async totals(b: Enclosure, tolerance: number, ends?: Enclosure): Promise<Enclosure> {
-    const { count, of, nodes, start } = this.components;
+    const { groupOf, nodes, start } = this;
     const { budget } = this.effort;
     const x = zeros(this.graph.size, this.effort);
-    for (let node = 0; node < of.length; node++) {
-      const source = of[node] >= 0 ? b : ends;
+    for (let node = 0; node < groupOf.length; node++) {
+      const source = groupOf[node] >= 0 ? b : ends;
       x.lower[node] = source ? source.lower[node] : 0;
       x.upper[node] = source ? source.upper[node] : 0;
     }
-    for (let component = 0; component < count; component++) {
-      for (let place = start[component]; place < start[component + 1]; place++) this.pull(nodes[place], x);
-      if (this.components.sizeOf(component) === 1) this.divide(nodes[start[component]], x);
-      else await this.solveBlock(component, x, "totals", tolerance);
-      if (component % COMPONENTS_PER_SLICE === 0 && budget.due()) await budget.pause();
+    for (let group = 0; group + 1 < start.length; group++) {
+      for (let place = start[group]; place < start[group + 1]; place++) this.pull(nodes[place], x);
+      if (start[group + 1] - start[group] === 1) this.divide(nodes[start[group]], x);
+      else await this.solveBlock(group, x, "totals", tolerance);
+      if (group % GROUPS_PER_SLICE === 0 && budget.due()) await budget.pause();
     }
     return x;
   }
@@ -65,37 +80,49 @@ export class TransientSystem {
    * outside the set, x is the weight of the runs that start or arrive there.
    */
   async times(b: Enclosure, tolerance: number): Promise<Enclosure> {
-    const { count, nodes, start } = this.components;
+    const { nodes, start } = this;
     const { budget } = this.effort;
     const x = zeros(this.graph.size, this.effort);
     x.lower.set(b.lower);
     x.upper.set(b.upper);
-    for (let component = count - 1; component >= 0; component--) {
-      if (this.components.sizeOf(component) === 1) this.divide(nodes[start[component]], x);
-      else await this.solveBlock(component, x, "times", tolerance);
-      for (let place = start[component]; place < start[component + 1]; place++) this.push(nodes[place], x);
-      if (component % COMPONENTS_PER_SLICE === 0 && budget.due()) await budget.pause();
+    for (let group = start.length - 2; group >= 0; group--) {
+      if (start[group + 1] - start[group] === 1) this.divide(nodes[start[group]], x);
+      else await this.solveBlock(group, x, "times", tolerance);
+      for (let place = start[group]; place < start[group + 1]; place++) this.push(nodes[place], x);
+      if (group % GROUPS_PER_SLICE === 0 && budget.due()) await budget.pause();
     }
     return x;
   }
 
-  private async solveBlock(component: number, x: Enclosure, side: Side, tolerance: number): Promise<void> {
-    const members = this.components.members(component);
+  private members(group: number): Int32Array {
+    return this.nodes.subarray(this.start[group], this.start[group + 1]);
+  }
+
+  private cut(group: number, root: number, cutsLeft: number): Cut {
+    const members = this.members(group);
+    const inside = new Uint8Array(this.graph.size);
+    for (const node of members) inside[node] = node === members[root] ? 0 : 1;
+    const pieces = new TransientSystem(this.graph, inside, this.effort, cutsLeft);
+    return new Cut(this.graph, members, members[root], pieces.totals.bind(pieces), this.effort);
+  }
+
+  private async solveBlock(group: number, x: Enclosure, side: Side, tolerance: number): Promise<void> {
+    const members = this.members(group);
     const share = (tolerance * members.length) / this.blockNodes;
-    const block = this.blocks.get(component) as Block;
+    const block = this.blocks.get(group) as Block;
     scatterBounds(await block.solve(gatherBounds(x, members, this.effort), side, share), members, x);
   }
 
-  /** Adds to a node's entry what its edges to other components bring. */
+  /** Adds to a node's entry what its edges to other groups bring. */
   private pull(node: number, x: Enclosure): void {
     const { rowStart, targets, rates } = this.graph;
-    const { of } = this.components;
+    const { groupOf } = this;
     let lower = x.lower[node];
     let upper = x.upper[node];
     let terms = 0;
     for (let edge = rowStart[node]; edge < rowStart[node + 1]; edge++) {
       const target = targets[edge];
-      if (of[target] === of[node] || x.upper[target] === 0) continue;
+      if (groupOf[target] === groupOf[node] || x.upper[target] === 0) continue;
       lower += rates[edge] * x.lower[target];
       upper += rates[edge] * x.upper[target];
       terms++;
@@ -107,13 +134,13 @@ export class TransientSystem {
 
   private push(node: number, x: Enclosure): void {
     const { rowStart, targets, rates } = this.graph;
-    const { of } = this.components;
+    const { groupOf } = this;
     for (let edge = rowStart[node]; edge < rowStart[node + 1]; edge++) {
-      if (of[targets[edge]] !== of[node]) addProduct(x, targets[edge], rates[edge], x, node);
+      if (groupOf[targets[edge]] !== groupOf[node]) addProduct(x, targets[edge], rates[edge], x, node);
     }
   }
 
-  /** Solves the equation of a node that is a component by itself. */
+  /** Solves the equation of a node that is a group by itself. */
   private divide(node: number, x: Enclosure): void {
     if (x.upper[node] === 0) return;
     const { rowStart, rates } = this.graph;
@@ -123,4 +150,19 @@ export class TransientSystem {
     x.lower[node] = roundedDown(x.lower[node] / exit, terms);
     x.upper[node] = roundedUp(x.upper[node] / exit, terms);
   }
+}
+
+function groupStarts(components: Components, effort: Effort): Int32Array {
+  const starts = effort.words(components.count + 1);
+  let groups = 0;
+  for (let component = 0, room = 0; component < components.count; component++) {
+    const size = components.sizeOf(component);
+    if (size > Math.min(room, SMALL_COMPONENT)) {
+      groups++;
+      room = size > 1 && size <= SMALL_COMPONENT ? SHARED_BLOCK : size;
+    }
+    room -= size;
+    starts[groups] = components.start[component + 1];
+  }
+  return starts.subarray(0, groups + 1);
 }

@@ -1,9 +1,18 @@
 import { divide, type Interval } from "../../numeric/interval.ts";
 import type { Effort } from "../linear/effort.ts";
 import { Factors } from "../linear/elimination.ts";
-import { addProduct, type Enclosure, entry, exactVector, scatterBounds, zeros } from "../linear/enclosure.ts";
+import {
+  addProduct,
+  addScaled,
+  type Enclosure,
+  entry,
+  exactVector,
+  noSum,
+  scatterBounds,
+  zeros,
+} from "../linear/enclosure.ts";
+import { likelyNode, STEPS_PER_NODE } from "../linear/likely.ts";
 import { type Matrix, Restrictor } from "../linear/matrix.ts";
-import { likelyNode, STEPS_PER_NODE } from "./likely.ts";
 
 /** Long-run means by elimination: what is earned between two visits to one node, over the time between them. */
 export class Cycle {
@@ -42,13 +51,9 @@ export class Cycle {
     return divide(this.earned(rates), this.length);
   }
 
-  private earned({ lower, upper }: Enclosure): Interval {
-    // The first entry sums the lower rates, and the second the upper ones.
-    const sums = { lower: new Float64Array(2), upper: new Float64Array(2) };
-    for (let node = 0; node < lower.length; node++) {
-      if (lower[node] > 0) addProduct(sums, 0, lower[node], this.times, node);
-      if (upper[node] > 0) addProduct(sums, 1, upper[node], this.times, node);
-    }
-    return { lower: entry(sums, 0).lower, upper: entry(sums, 1).upper };
+  private earned(rates: Enclosure): Interval {
+    const sum = noSum();
+    for (let node = 0; node < rates.lower.length; node++) addScaled(sum, 0, entry(rates, node), this.times, node);
+    return entry(sum, 0);
   }
 }

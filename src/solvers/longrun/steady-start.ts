@@ -4,12 +4,12 @@ import type { Start } from "../../chain/chain.ts";
 import { compound, divide, type Interval } from "../../numeric/interval.ts";
 import { Components } from "../linear/components.ts";
 import { Effort } from "../linear/effort.ts";
-import { addProduct, type Enclosure, entry, ONE, roundedDown, roundedUp, zeros } from "../linear/enclosure.ts";
+import { addProduct, type Enclosure, entry, noSum, ONE, roundedDown, roundedUp, zeros } from "../linear/enclosure.ts";
 import { explore, type Graph } from "../linear/graph.ts";
+import { likelyNode, STEPS_PER_NODE } from "../linear/likely.ts";
 import { Restrictor } from "../linear/matrix.ts";
 import { TransientSystem } from "../linear/system.ts";
 import type { Context } from "../solver.ts";
-import { likelyNode, STEPS_PER_NODE } from "./likely.ts";
 
 /** The share of a measure's relative width that its start may take. */
 const SHARE = 1e-3;
@@ -45,7 +45,7 @@ function allBut(excluded: Iterable<Iterable<number>>, size: number): Uint8Array 
 }
 
 function sumOver(values: Enclosure, nodes: Int32Array): Interval {
-  const sum = { lower: new Float64Array(1), upper: new Float64Array(1) };
+  const sum = noSum();
   for (const node of nodes) addProduct(sum, 0, 1, values, node);
   return entry(sum, 0);
 }

@@ -1,10 +1,10 @@
-import type { Matrix } from "../linear/matrix.ts";
+import type { Matrix } from "./matrix.ts";
 
 const FEWEST_STEPS = 1000;
 const MOST_STEPS = 2e7;
 
 /**
- * A node of a closed class in which much time is spent: the one where a fixed pseudo-random walk stays longest in its
+ * A node in which much time is spent: the one where a fixed pseudo-random walk stays longest in its
  * second half. A poor choice costs speed or width, but never truth.
  */
 export function likelyNode({ size, rowStart, targets, rates, exits }: Matrix, stepsPerNode: number): number {
@@ -20,7 +20,7 @@ export function likelyNode({ size, rowStart, targets, rates, exits }: Matrix, st
     let left = ((random >>> 0) / 2 ** 32) * exits[node];
     let edge = rowStart[node];
     for (; edge + 1 < rowStart[node + 1] && left >= rates[edge]; edge++) left -= rates[edge];
-    node = targets[edge];
+    node = edge < rowStart[node + 1] ? targets[edge] : 0;
   }
   return best;
 }
