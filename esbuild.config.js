@@ -10,7 +10,23 @@ import { bundleCommand } from "./src/cli/start/bundle.js";
 const alias = { "jsonc-parser": "jsonc-parser/lib/esm/main.js" };
 const common = { bundle: true, target: "node20", logLevel: "warning", alias };
 
-/** Each `NAME.as.ts` is AssemblyScript, and becomes `NAME.wasm.ts`, which exports the binary as base64. */
+async function compileKernel(source, ...extraFlags) {
+  const { default: asc } = await import("assemblyscript/asc");
+  let binary;
+  const flags = ["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd", "--importMemory", "--noExportMemory"];
+  const { error, stderr } = await asc.main([source, "--outFile", "kernel.wasm", ...flags, ...extraFlags], {
+    writeFile: (_name, contents) => {
+      binary = contents;
+    },
+  });
+  if (error) throw new Error(stderr.toString());
+  return `"${Buffer.from(binary).toString("base64")}" as string`;
+}
+
+/**
+ * Each `NAME.as.ts` is AssemblyScript, and becomes `NAME.wasm.ts`, which exports the binary as base64. If the source
+ * says `@shared`, that also exports `shared`, the same for memory that threads share.
+ */
 async function buildKernels() {
   const sources = readdirSync("src", { recursive: true }).filter((file) => file.endsWith(".as.ts"));
   for (const source of sources.map((file) => join("src", file))) {
@@ -18,16 +34,12 @@ async function buildKernels() {
     const imports = [...readFileSync(source, "utf8").matchAll(/from "(\.[^"]+)"/g)];
     const inputs = [source, ...imports.map(([, name]) => join(source, "..", `${name}.ts`))];
     if (existsSync(target) && inputs.every((input) => statSync(target).mtimeMs > statSync(input).mtimeMs)) continue;
-    const { default: asc } = await import("assemblyscript/asc");
-    let binary;
-    const flags = ["-O3", "--noAssert", "--runtime", "stub", "--enable", "simd", "--importMemory", "--noExportMemory"];
-    const { error, stderr } = await asc.main([source, "--outFile", "kernel.wasm", ...flags], {
-      writeFile: (_name, contents) => {
-        binary = contents;
-      },
-    });
-    if (error) throw new Error(stderr.toString());
-    writeFileSync(target, `export default "${Buffer.from(binary).toString("base64")}" as string;\n`);
+    let module = `export default ${await compileKernel(source)};\n`;
+    if (readFileSync(source, "utf8").includes("@shared")) {
+      const flags = ["--enable", "threads", "--sharedMemory", "--maximumMemory", "65536"];
+      module += `export const shared = ${await compileKernel(source, ...flags)};\n`;
+    }
+    writeFileSync(target, module);
   }
 }
 

@@ -6,6 +6,11 @@
  * then four offsets in the vector).
  */
 
+export interface SparseKernel {
+  multiply(slice: number, end: number, vector: number, result: number): void;
+  accumulate(sums: number, vector: number, length: number, weight: number): void;
+}
+
 /** Longer rows are summed with compensation. */
 export const PLAIN_LENGTH = 12;
 /** The kernel turns smaller results into 0. */
@@ -17,12 +22,21 @@ const TERM_WORDS = 12;
 /** Rows are reordered only this far, which keeps their reads near each other. */
 const WINDOW = 1024;
 
-/** Entry e adds weights[e] times element sources[e] of the vector to element targets[e] of the result. */
-export interface Entries {
-  readonly count: number;
-  readonly sources: Int32Array;
+/**
+ * A non-negative matrix, by what each element of the vector gives. For each r below `rows`, the element places[r]
+ * keeps stays[r] of itself, and gives scale × rates[e] of itself to targets[e], for e from rowStart[r] up to
+ * rowStart[r + 1].
+ */
+export interface Outflows {
+  /** The length of the vector. */
+  readonly size: number;
+  readonly rows: number;
+  readonly places: Int32Array;
+  readonly stays: Float64Array;
+  readonly rowStart: Int32Array;
   readonly targets: Int32Array;
-  readonly weights: Float64Array;
+  readonly rates: Float64Array;
+  readonly scale: number;
 }
 
 export class Slices {
@@ -31,16 +45,15 @@ export class Slices {
   /** The word at which each window begins, and then `words`. Threads share out whole windows. */
   readonly windows: number[] = [];
   readonly longestRow: number;
-  private readonly entries: Entries;
+  private readonly matrix: Outflows;
   private readonly lengths: Int32Array;
   private readonly order: Int32Array;
 
-  /** Plans the layout for a result of `size` elements. Up to three more, beyond these, are set to 0. */
-  constructor(entries: Entries, size: number) {
-    const rows = LANES * Math.ceil(size / LANES);
-    const { count, targets } = entries;
+  /** Plans the layout. Up to three elements of the result beyond its size are set to 0. */
+  constructor(matrix: Outflows) {
+    const rows = LANES * Math.ceil(matrix.size / LANES);
     const lengths = new Int32Array(rows);
-    for (let entry = 0; entry < count; entry++) lengths[targets[entry]]++;
+    countTerms(matrix, 0, lengths);
     const order = longestFirst(lengths);
     let [words, longestRow] = [0, 0];
     for (let place = 0; place < rows; place += LANES) {
@@ -51,19 +64,17 @@ export class Slices {
     this.windows.push(words);
     this.words = words;
     this.longestRow = longestRow;
-    this.entries = entries;
+    this.matrix = matrix;
     this.lengths = lengths;
     this.order = order;
   }
 
-  /** Fills the first `words` of `layout`. A row's terms keep the order of the entries. */
-  write(layout: Int32Array): void {
+  /** Fills the first `words` of `layout`. A row's terms keep the order of the matrix. */
+  write(layout: Int32Array, isBlank: boolean): void {
     const { lengths, order } = this;
-    const { count, sources, targets, weights } = this.entries;
-    const doubles = new Float64Array(layout.buffer, layout.byteOffset, this.words / 2);
     /** For each row, the word at which its next term begins, plus its lane. */
     const cursors = new Int32Array(order.length);
-    layout.fill(0, 0, this.words);
+    if (!isBlank) layout.fill(0, 0, this.words);
     for (let place = 0, word = 0; place < order.length; place += LANES) {
       for (let lane = 0; lane < LANES; lane++) {
         layout[word + lane] = 8 * order[place + lane];
@@ -72,12 +83,33 @@ export class Slices {
       layout[word + LANES] = lengths[order[place]];
       word += HEADER_WORDS + TERM_WORDS * lengths[order[place]];
     }
-    for (let entry = 0; entry < count; entry++) {
-      const cursor = cursors[targets[entry]];
+    writeTerms(this.matrix, cursors, layout);
+  }
+}
+
+/** Adds to `lengths` the terms that come from the outflows from `first` on. Returns the most that any of them reach. */
+export function countTerms({ rows, places, rowStart, targets }: Outflows, first: number, lengths: Int32Array): number {
+  let most = 0;
+  for (let row = first; row < rows; row++) most = Math.max(most, ++lengths[places[row]]);
+  for (let edge = rowStart[first], end = rowStart[rows]; edge < end; edge++) {
+    most = Math.max(most, ++lengths[targets[edge]]);
+  }
+  return most;
+}
+
+function writeTerms(matrix: Outflows, cursors: Int32Array, layout: Int32Array): void {
+  const { rows, places, stays, rowStart, targets, rates, scale } = matrix;
+  const doubles = new Float64Array(layout.buffer, layout.byteOffset, layout.length >> 1);
+  for (let row = 0; row < rows; row++) {
+    const source = places[row];
+    const end = rowStart[row + 1];
+    for (let edge = rowStart[row]; edge <= end; edge++) {
+      const target = edge < end ? targets[edge] : source;
+      const cursor = cursors[target];
       const lane = cursor & (LANES - 1);
-      doubles[((cursor - lane) >> 1) + lane] = weights[entry];
-      layout[cursor + 2 * LANES] = 8 * sources[entry];
-      cursors[targets[entry]] = cursor + TERM_WORDS;
+      doubles[((cursor - lane) >> 1) + lane] = edge < end ? rates[edge] * scale : stays[row];
+      layout[cursor + 2 * LANES] = 8 * source;
+      cursors[target] = cursor + TERM_WORDS;
     }
   }
 }

@@ -1,4 +1,4 @@
-// AssemblyScript. Sparse products over the layout that `slices.ts` describes. All numbers are non-negative.
+// AssemblyScript, @shared. Sparse products over the layout that `slices.ts` describes. All numbers are non-negative.
 
 /** Keep these two equal to those in `slices.ts`. */
 const PLAIN_LENGTH = 12;

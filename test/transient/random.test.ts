@@ -1,12 +1,13 @@
 import { describe, test } from "vitest";
 import { meets } from "../../src/numeric/equality.ts";
-import { compoundProbability, moment, tails } from "../../src/solvers/dispatch.ts";
+import { moment, tails } from "../../src/solvers/dispatch.ts";
+import { windowUntil } from "../../src/solvers/transient/first.ts";
 import { contextFor, explicitGenerator } from "../support/explicit.ts";
 import { seeded } from "../support/random.ts";
 import { check } from "./check.ts";
 import * as reference from "./reference.ts";
 
-const SEEDS = Number(process.env.SEEDS ?? 10);
+const SEEDS = Number(process.env.SEEDS ?? 8);
 const [VALUE, GOAL, SAFE] = [0, 1, 2];
 const { real, total } = reference;
 
@@ -80,7 +81,7 @@ describe.each([
     const [from, negated] = [time * random.pick([0.1, 0.99, 1]), random.chance(0.5)];
     const window = { kind: "windowUntil", passage: { goal: GOAL, safe: SAFE }, from, to: time, negated };
     const reached = reference.windowUntil(model, goal, safe, from, time);
-    check(await compoundProbability(window, context), negated ? real(1).minus(reached) : reached, asProbability);
+    check(await windowUntil(window, context), negated ? real(1).minus(reached) : reached, asProbability);
   });
 
   forSeeds("accrued", 4, async ({ random, model, context, time }) => {

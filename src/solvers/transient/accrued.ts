@@ -28,7 +28,7 @@ import { accruedOnRareRuns, gainRange } from "./remainder.ts";
 import { expectationIn, type Integrand, nonNegative, SQUARING, UNIFORMIZATION } from "./snapshot.ts";
 import { type Moments, stepMoments } from "./step-moments.ts";
 import { type MomentSystem, momentSystem } from "./system.ts";
-import type { Estimate } from "./tighten.ts";
+import { type Estimate, FOR_EXPECTATION } from "./tighten.ts";
 
 export const momentOfAccrued: MomentSolver<Accrued> = async (quantity, order, context) => {
   const { kind, reward, horizon } = quantity;
@@ -83,16 +83,18 @@ class Accrual {
   /** The mean needs only the share of the horizon spent in each state, which the sweep itself gives. */
   meanPlan(loss: number): Plan<Estimate> {
     const { kind, reward, horizon } = this.quantity;
+    const gains = gainRate(this.course.context.chain, reward);
+    const allowance = this.course.allowanceFor((snapshot) => expectationIn(snapshot, gains), FOR_EXPECTATION);
     const read = ({ step, clock, iteration, isSettled }: Sweep): undefined => {
       iteration.accumulate(isSettled ? 1 - step / clock.mean : clock.atLeast(step + 1) / clock.mean);
     };
     const afterSweep = (sweep: Sweep): Estimate => {
       // Each step's weight lacks what the clock omits.
       const lost = above(sweep.lost + (sweep.clock.omitted * (sweep.step + 2)) / sweep.clock.mean);
-      const average = expectationIn({ ...accumulated(sweep), lost }, gainRate(this.course.context.chain, reward));
+      const average = expectationIn({ ...accumulated(sweep), lost }, gains);
       return scaled(average, exactly(kind === "total" ? horizon : 1), 1);
     };
-    return { ...this.momentPlan(loss), reader: { read }, afterSweep };
+    return { ...this.momentPlan(loss), reader: { read, allowance }, afterSweep };
   }
 
   private rateOf(region: Region): number {

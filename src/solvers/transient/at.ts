@@ -4,7 +4,7 @@ import { exactly, type Interval, power, width } from "../../numeric/interval.ts"
 import type { Answer, Context, MomentSolver, QuantityOf, TailSolver } from "../solver.ts";
 import { unfold } from "../uniformization/grow-region.ts";
 import { Course } from "./course.ts";
-import { expectationIn, probabilityIn, UNIFORMIZATION } from "./snapshot.ts";
+import { expectationIn, probabilityIn, type Snapshot, UNIFORMIZATION } from "./snapshot.ts";
 import { type Estimate, FOR_EXPECTATION, FOR_PROBABILITY, tighten } from "./tighten.ts";
 
 /** Bounds so loose that they ask for less loss than this are no better than none. */
@@ -18,13 +18,14 @@ export const tailsAt: TailSolver<QuantityOf<"at">> = ({ value, time }, compariso
   const course = new Course(unfold(chain), start, context);
   const bounds = thresholds.map((threshold) => ({ comparison, threshold }));
   const isCertain = bounds.map((bound) => meets(min, bound) === meets(max, bound));
+  const estimate = (snapshot: Snapshot, i: number): Estimate =>
+    isCertain[i]
+      ? certainly(meets(min, bounds[i]))
+      : probabilityIn(snapshot, (state) => meets(chain.observe(value, state), bounds[i]));
   return tighten(bounds.length, FOR_PROBABILITY, context, async (loss, open) => {
-    const snapshot = await course.at(open.every((i) => isCertain[i]) ? 0 : time, loss);
-    return open.map((i) =>
-      isCertain[i]
-        ? certainly(meets(min, bounds[i]))
-        : probabilityIn(snapshot, (state) => meets(chain.observe(value, state), bounds[i])),
-    );
+    const allowance = course.allowanceFor((snapshot) => estimate(snapshot, open[0]), FOR_PROBABILITY);
+    const snapshot = await course.at(open.every((i) => isCertain[i]) ? 0 : time, loss, allowance);
+    return open.map((i) => estimate(snapshot, i));
   });
 };
 
@@ -39,8 +40,10 @@ export const momentAt: MomentSolver<QuantityOf<"at">> = ({ value, time }, order,
     return order;
   };
   const course = new Course(unfold(chain), start, context);
+  const estimate = (snapshot: Snapshot): Estimate => expectationIn(snapshot, { range, evaluate });
+  const allowance = course.allowanceFor(estimate, FOR_EXPECTATION);
   return tightenMoment(course, time === 0 ? exactly(0) : range, context, async (loss) =>
-    expectationIn(await course.at(time, loss), { range, evaluate }),
+    estimate(await course.at(time, loss, allowance)),
   );
 };
 

@@ -1,6 +1,6 @@
 import type { Start } from "../../chain/chain.ts";
 import { MAX_SQUARED_SIZE } from "../../limits.ts";
-import { around, compound, ROUNDOFF } from "../../numeric/interval.ts";
+import { around, compound, magnitude, ROUNDOFF, width } from "../../numeric/interval.ts";
 import type { Context } from "../solver.ts";
 import type { Region, Unfolding } from "../uniformization/region.ts";
 import { type Reader, Sweep } from "../uniformization/sweep.ts";
@@ -8,6 +8,7 @@ import { Territory } from "../uniformization/territory.ts";
 import { atStart, type Snapshot, type Span, SQUARING, UNIFORMIZATION } from "./snapshot.ts";
 import { type Squared, square } from "./squaring/square.ts";
 import { plainSystem, type System } from "./system.ts";
+import type { Allowance, Estimate } from "./tighten.ts";
 
 /** Two ways to one result. */
 export interface Plan<Result> {
@@ -43,8 +44,18 @@ export class Course {
     this.tolerance = context.accuracy.epsilon ?? 10 ** -context.accuracy.digits;
   }
 
+  /** For a `Reader`: the loss that would leave this estimate accurate, if it were made of the sweep's vector. */
+  allowanceFor(estimate: (snapshot: Snapshot) => Estimate, allowance: Allowance): (sweep: Sweep) => number {
+    return (sweep) => {
+      const { allowedLoss: lost, iteration } = sweep;
+      const { bounds, followed, scale } = estimate({ ...accumulated(sweep), masses: iteration.vector, lost });
+      if (magnitude(followed).lower === 0 && scale === undefined) return 0;
+      return (lost * allowance(this.context.accuracy, followed, scale)) / (width(bounds) - width(followed));
+    };
+  }
+
   /** The distribution at a time. */
-  async at(time: number, loss: number): Promise<Snapshot> {
+  async at(time: number, loss: number, allowance?: Reader["allowance"]): Promise<Snapshot> {
     if (time === 0) return atStart(this.territory.start);
     const read = ({ step, clock, iteration, isSettled }: Sweep): undefined => {
       if (isSettled || clock.weight(step) > 0) iteration.accumulate(isSettled ? 1 : clock.weight(step));
@@ -52,7 +63,7 @@ export class Course {
     return this.follow({
       horizon: time,
       loss,
-      reader: { read },
+      reader: { read, allowance },
       afterSweep: accumulated,
       bySquaring: async (region) => {
         const snapshot = await this.squaredSnapshot(region, { from: 0, to: time }, loss);
@@ -63,8 +74,8 @@ export class Course {
 
   /** Takes steps, unless they turn out so many that squaring a small region is faster or keeps more digits. */
   async follow<Result>(plan: Plan<Result>): Promise<Result> {
-    const { budget, progress } = this.context;
-    const sweep = new Sweep(this.territory, plan.horizon, plan.loss, budget);
+    const { budget, progress, threads } = this.context;
+    const sweep = new Sweep(this.territory, plan.horizon, plan.loss, budget, threads);
     const onPause = (fraction: number): void => progress({ method: UNIFORMIZATION, fraction });
     if (!(await sweep.run(plan.reader, Math.min(FEW_STEPS, this.accurateSteps), onPause))) {
       const squared = await this.trySquaring(plan);

@@ -6,9 +6,10 @@ import type { Passage } from "../../query/query.ts";
 import type { Context } from "../solver.ts";
 import { Clock } from "../uniformization/clock.ts";
 import type { Unfolding } from "../uniformization/region.ts";
-import type { Reader, Sweep } from "../uniformization/sweep.ts";
+import type { Sweep } from "../uniformization/sweep.ts";
 import { accumulated, Course } from "./course.ts";
-import { atStart, type Snapshot, type Span } from "./snapshot.ts";
+import { atStart, probabilityIn, type Snapshot, type Span } from "./snapshot.ts";
+import { type Estimate, FOR_PROBABILITY } from "./tighten.ts";
 
 export const REACHED = 0;
 export const FAILED = 1;
@@ -70,12 +71,13 @@ export async function reachedWithin(course: Course, spans: readonly Span[], loss
   const horizon = durations.reduce((a, b) => Math.max(a, b), 0);
   const initially = atStart(course.territory.start);
   if (horizon === 0) return spans.map(() => initially);
-  const tally = new Tally(durations, loss);
+  const tally = new Tally(durations);
+  const estimate = (snapshot: Snapshot): Estimate => probabilityIn(snapshot, (node) => node === REACHED);
   return course.follow({
     horizon,
     loss,
     matrices: spans.length,
-    reader: tally,
+    reader: { read: (sweep) => tally.read(sweep), allowance: course.allowanceFor(estimate, FOR_PROBABILITY) },
     afterSweep: (sweep) => durations.map((duration, i) => (duration === 0 ? initially : tally.snapshot(sweep, i))),
     async bySquaring(region): Promise<[Snapshot[], number]> {
       const snapshots: Snapshot[] = [];
@@ -88,19 +90,17 @@ export async function reachedWithin(course: Course, spans: readonly Span[], loss
 }
 
 /** Weighs what has reached the goal, what has not and what was dropped, by a clock for each duration. */
-class Tally implements Reader {
+class Tally {
   private readonly durations: readonly number[];
-  private readonly loss: number;
   private counts: { clock: Clock; reached: number; rest: number; dropped: number }[] = [];
 
-  constructor(durations: readonly number[], loss: number) {
+  constructor(durations: readonly number[]) {
     this.durations = durations;
-    this.loss = loss;
   }
 
-  read({ step, rate, iteration, territory, dropped, isSettled }: Sweep): undefined {
+  read({ step, rate, iteration, territory, dropped, isSettled, allowedLoss }: Sweep): undefined {
     if (step === 0) {
-      const clocks = this.durations.map((duration) => new Clock(rate * duration, this.loss / 16));
+      const clocks = this.durations.map((duration) => new Clock(rate * duration, allowedLoss / 16));
       this.counts = clocks.map((clock) => ({ clock, reached: 0, rest: 0, dropped: 0 }));
     }
     const goal = territory.find(REACHED);

@@ -1,10 +1,12 @@
+import type { Budget } from "../../chain/budget.ts";
+import type { Outflows } from "../../kernels/slices.ts";
 import { above, compound, exactly, power, roundings } from "../../numeric/interval.ts";
 import type { Context, Counts } from "../solver.ts";
 import { Clock } from "../uniformization/clock.ts";
 import { Iteration } from "../uniformization/iteration.ts";
 import { stayProbability } from "../uniformization/rate.ts";
 import { OUTSIDE } from "../uniformization/region.ts";
-import { isTooLong, STEP_WORK, tooLong } from "../uniformization/sweep.ts";
+import { isTooLong, SLICE_WORK, STEP_WORK, tooLong } from "../uniformization/sweep.ts";
 import { countOnRareRuns } from "./remainder.ts";
 import { UNIFORMIZATION } from "./snapshot.ts";
 import type { System } from "./system.ts";
@@ -18,32 +20,36 @@ export interface Moments {
   readonly stats: Counts;
 }
 
-const SLICE_WORK = 2 ** 19;
-
 /** Solves a system of moments by uniformization. */
 export async function stepMoments(
   system: System,
   rate: number,
   horizon: number,
   loss: number,
-  { budget, progress }: Context,
+  { budget, progress, threads }: Context,
 ): Promise<Moments> {
   const { region, order } = system;
   const clock = new Clock(rate * horizon, loss / 1000);
   const { mean } = clock;
-  const iteration = new Iteration(budget);
-  load(iteration, system, rate, mean);
-  if (isTooLong(mean, iteration.count)) throw tooLong(mean, region.size);
+  const matrix = stepMatrix(system, rate, mean, budget);
+  const iteration = new Iteration(budget, threads);
+  iteration.extend(matrix);
+  iteration.vector.set(region.start);
+  if (isTooLong(mean, iteration.entries)) throw tooLong(mean, region.size);
 
-  const stepsPerSlice = Math.ceil(SLICE_WORK / (iteration.count + STEP_WORK));
+  const stepsPerSlice = Math.ceil(SLICE_WORK / (iteration.entries + STEP_WORK));
   let steps = 0;
-  for (; ; steps++) {
-    if (clock.weight(steps) > 0) iteration.accumulate(clock.weight(steps));
-    if (clock.isOver(steps)) break;
-    iteration.step();
-    if (steps % stepsPerSlice !== 0 || !budget.due()) continue;
-    progress({ method: UNIFORMIZATION, fraction: Math.min(1, steps / mean) });
-    await budget.pause();
+  try {
+    for (; ; steps++) {
+      if (clock.weight(steps) > 0) iteration.accumulate(clock.weight(steps));
+      if (clock.isOver(steps)) break;
+      if (!iteration.step(clock.stepsAfter(steps))) await iteration.completion();
+      if (steps % stepsPerSlice !== 0 || !budget.due()) continue;
+      progress({ method: UNIFORMIZATION, fraction: Math.min(1, steps / mean) });
+      await budget.pause();
+    }
+  } finally {
+    iteration.release();
   }
 
   // After n steps the highest order sums to at most (n / (mean + order))^order.
@@ -57,19 +63,40 @@ export async function stepMoments(
   };
 }
 
-function load(iteration: Iteration, system: System, rate: number, mean: number): void {
-  const { size, start, rowStart, targets, rates } = system.region;
-  iteration.resize(system.copies * size);
-  for (let first = 0; first < iteration.size; first += size) {
-    for (let index = 0; index < size; index++) {
-      const [from, to] = [rowStart[index], rowStart[index + 1]];
-      iteration.add(first + index, first + index, stayProbability(rates, from, to, rate));
-      for (let edge = from; edge < to; edge++) {
-        if (targets[edge] !== OUTSIDE) iteration.add(first + index, first + targets[edge], rates[edge] / rate);
+function stepMatrix(system: System, rate: number, mean: number, budget: Budget): Outflows {
+  const { region } = system;
+  const size = system.copies * region.size;
+  const forEachTerm = (add: (source: number, target: number, weight: number) => void): void => {
+    for (let element = 0; element < size; element++) {
+      const index = element % region.size;
+      for (let edge = region.rowStart[index]; edge < region.rowStart[index + 1]; edge++) {
+        const target = region.targets[edge];
+        if (target !== OUTSIDE) add(element, element - index + target, region.rates[edge] / rate);
       }
     }
-  }
-  system.couplings((source, target, amount) => iteration.add(source, target, amount / mean));
-  iteration.pack();
-  iteration.vector.set(start);
+    system.couplings((source, target, amount) => add(source, target, amount / mean));
+  };
+
+  budget.reserve(16 * size);
+  // Counted two places on, so that filling moves each start to its own place.
+  const rowStart = new Int32Array(size + 2);
+  let count = 0;
+  forEachTerm((source) => {
+    rowStart[source + 2]++;
+    count++;
+  });
+  budget.reserve(12 * count);
+  for (let row = 0; row < size; row++) rowStart[row + 2] += rowStart[row + 1];
+  const [targets, rates] = [new Int32Array(count), new Float64Array(count)];
+  forEachTerm((source, target, weight) => {
+    targets[rowStart[source + 1]] = target;
+    rates[rowStart[source + 1]++] = weight;
+  });
+
+  const stays = new Float64Array(size).map((_, element) => {
+    const index = element % region.size;
+    return stayProbability(region.rates, region.rowStart[index], region.rowStart[index + 1], rate);
+  });
+  const places = new Int32Array(size).map((_, element) => element);
+  return { size, rows: size, places, stays, rowStart, targets, rates, scale: 1 };
 }

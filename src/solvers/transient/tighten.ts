@@ -46,13 +46,15 @@ export async function tighten(
       for (const i of open) answers[i] = { ...answers[i], stopped: error.message };
       break;
     }
-    const tried = loss;
+    const [tried, isFirst] = [loss, answers.length === 0];
     open = open.filter((i, at) => {
       const { bounds, method, stats, scale } = estimates[at];
       const best = intersect(bounds, answers[i]?.bounds ?? bounds);
       answers[i] = { bounds: best, method, stats, scale };
       if (width(best) <= allowance(accuracy, best, scale)) return false;
       const next = nextLoss(estimates[at], tried, allowance(accuracy, estimates[at].followed, scale));
+      // A second pass over a matrix that no longer grows rounds less.
+      if (next === ROUNDING && isFirst) return true;
       if (typeof next === "string") answers[i] = { ...answers[i], stopped: next };
       else loss = Math.min(loss, next);
       if (count === 1) progress({ method, bounds: best, stats });

@@ -45,6 +45,11 @@ export class Clock {
     return step < this.quietSteps ? 1 : this.weights().atLeast(step);
   }
 
+  /** About how many steps are still to come. */
+  stepsAfter(step: number): number {
+    return (this.last < Infinity ? this.last : this.mean) - step;
+  }
+
   /** Whether the steps after this one may be left out. */
   isOver(step: number): boolean {
     if (step >= this.quietSteps) this.weights();

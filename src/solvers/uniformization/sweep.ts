@@ -2,7 +2,10 @@ import { type Budget, LimitReached } from "../../chain/budget.ts";
 import { MAX_UNIFORMIZATION_STEPS, MAX_UNIFORMIZATION_WORK } from "../../limits.ts";
 import { grown } from "../../memory/grow.ts";
 import { around, compound, roundings } from "../../numeric/interval.ts";
+import type { Threads } from "../threads.ts";
 import { Clock, SMALLEST_LOSS } from "./clock.ts";
+import { Forecast } from "./forecast.ts";
+import { Frontier } from "./frontier.ts";
 import { Iteration } from "./iteration.ts";
 import { stayProbability, uniformRate } from "./rate.ts";
 import type { Territory } from "./territory.ts";
@@ -11,16 +14,20 @@ import type { Territory } from "./territory.ts";
 export interface Reader {
   /** Called at each step, from 0 again if the sweep starts again. Returns true to end the sweep there. */
   read(sweep: Sweep): boolean | undefined;
+  /** The loss that the answer would allow if the horizon were now. It steers the cost of a pass, never its bounds. */
+  allowance?(sweep: Sweep): number;
 }
 
 /** In products with one entry: the fixed cost of a step, and the work between looks at the budget. */
 export const STEP_WORK = 50;
-const SLICE_WORK = 2 ** 19;
+export const SLICE_WORK = 2 ** 19;
 const ADMISSION_WORK = 2000;
 /** The work that a pass too long to finish is given to settle in. */
 const TRIAL_WORK = 1e9;
 /** Far more than any clock, or sum over a frontier, is off by. */
 const LOSS_ERROR = 1e-4;
+/** The inverse of a higher rate could lose digits to underflow. */
+const FASTEST_RATE = 2 ** 1020;
 const STEPS_BETWEEN_SETTLING = 64;
 
 export function isTooLong(steps: number, entries: number): boolean {
@@ -46,6 +53,7 @@ export class Sweep {
   /** Its vector is the distribution after `step` steps, by place, over the runs that have never been outside. */
   readonly iteration: Iteration;
   readonly territory: Territory;
+  allowedLoss: number;
   rate = 0;
   clock = new Clock(0, 0);
   step = 0;
@@ -55,21 +63,19 @@ export class Sweep {
   isSettled = false;
 
   private readonly horizon: number;
-  private readonly allowedLoss: number;
   private readonly budget: Budget;
   /** Like `dropped`, but weighted. */
   private escaped = 0;
-  /** The places on the frontier, and the weighted flow into each. */
-  private frontier = new Int32Array(64);
-  private inflows = new Float64Array(64);
-  private frontierSize = 0;
-  /** How much of the frontier has been dealt with in this step. */
-  private cursor = 0;
+  private readonly frontier: Frontier;
+  private forecast = new Forecast(0);
+  private stays = new Float64Array(64);
   private loadedRows = 0;
   private work = 0;
+  private nextLook = 0;
 
-  constructor(territory: Territory, horizon: number, allowedLoss: number, budget: Budget) {
-    this.iteration = new Iteration(budget);
+  constructor(territory: Territory, horizon: number, allowedLoss: number, budget: Budget, threads?: Threads) {
+    this.iteration = new Iteration(budget, threads);
+    this.frontier = new Frontier(budget);
     this.territory = territory;
     this.horizon = horizon;
     this.allowedLoss = Math.max(allowedLoss, SMALLEST_LOSS);
@@ -99,46 +105,62 @@ export class Sweep {
 
   /** Returns false, having given up, if the horizon turns out to hold more than `mostSteps`. */
   async run(reader: Reader, mostSteps = Infinity, onPause?: (fraction: number) => void): Promise<boolean> {
-    const { territory, iteration } = this;
-    let nextLook = 0;
-    this.begin(1);
-    while (this.clock.mean <= mostSteps) {
-      while (!this.admitOrDrop(nextLook)) nextLook = await this.look(onPause);
-      if (uniformRate(territory.fastestExit) > this.rate) {
-        // The more of the pass is wasted, the more room the next one leaves.
-        this.begin(this.step === 0 ? 1 : Math.min(1.3, 1.03 + this.step / (2 * this.clock.mean)));
-        continue;
+    const { iteration, budget } = this;
+    try {
+      this.begin(1);
+      while (this.clock.mean <= mostSteps) {
+        if (this.work > this.nextLook && this.isPauseDue()) {
+          onPause?.(Math.min(1, this.step / this.clock.mean));
+          await budget.pause();
+        }
+        if (!this.admitOrDrop() || this.beginsAgain(reader)) continue;
+        if (this.step % STEPS_BETWEEN_SETTLING === 0 && 2 * this.step < this.clock.quietSteps) this.settle();
+        if (reader.read(this) || this.isSettled || this.clock.isOver(this.step)) return true;
+        if (!iteration.step(this.clock.stepsAfter(this.step))) await iteration.completion();
+        this.step++;
+        this.work += iteration.entries + STEP_WORK;
       }
-      if (this.loadedRows < territory.rows) this.load();
-      if (this.step % STEPS_BETWEEN_SETTLING === 0 && 2 * this.step < this.clock.quietSteps) this.settle();
-      if (reader.read(this) || this.isSettled || this.clock.isOver(this.step)) return true;
-      iteration.step();
-      this.step++;
-      this.work += iteration.count + STEP_WORK;
-      if (this.work > nextLook) nextLook = await this.look(onPause);
+      return false;
+    } finally {
+      iteration.release();
     }
-    return false;
   }
 
-  /** Returns the work at which to look again. */
-  private async look(onPause?: (fraction: number) => void): Promise<number> {
+  private isPauseDue(): boolean {
     const { mean } = this.clock;
-    if (this.work > TRIAL_WORK && isTooLong(mean, this.iteration.count)) throw tooLong(mean, this.territory.rows);
-    if (this.budget.due()) {
-      onPause?.(Math.min(1, this.step / mean));
-      await this.budget.pause();
+    if (this.work > TRIAL_WORK && isTooLong(mean, this.iteration.entries)) throw tooLong(mean, this.territory.rows);
+    this.nextLook = this.work + SLICE_WORK;
+    return this.budget.due();
+  }
+
+  /** Takes in what has been admitted; or starts again, if the rate is too low or the pass will lose too much. */
+  private beginsAgain(reader: Reader): boolean {
+    const { territory, step, clock } = this;
+    if (uniformRate(territory.fastestExit) > this.rate) {
+      // The more of the pass is wasted, the more room the next one leaves.
+      this.begin(step < 8 ? 1 : Math.min(1.3, 1.02 + step / (2 * clock.mean)));
+      return true;
     }
-    return this.work + SLICE_WORK;
+    if (this.loadedRows < territory.rows) this.load();
+    if (step !== this.forecast.nextStep || reader.allowance === undefined) return false;
+    const wanted = Math.max(SMALLEST_LOSS, this.forecast.update(reader.allowance(this)));
+    // A pass loses about half of what it may.
+    if (!(wanted < 0.6 * this.allowedLoss)) return false;
+    this.allowedLoss = wanted;
+    this.begin(1);
+    return true;
   }
 
   private begin(headroom: number): void {
     const { territory, iteration } = this;
     // At least one step is expected, so that nothing is divided by a rate near 0.
-    const least = Math.min(1 / this.horizon, Number.MAX_VALUE);
+    const least = Math.min(1 / this.horizon, FASTEST_RATE);
     this.rate = Math.max(uniformRate(territory.fastestExit) * headroom, least);
-    if (this.rate === Infinity) throw tooLong(Infinity, territory.rows);
+    if (this.rate > FASTEST_RATE) throw tooLong(Infinity, territory.rows);
     this.clock = new Clock(this.rate * this.horizon, this.allowedLoss / 16);
-    this.step = this.dropped = this.escaped = this.frontierSize = this.cursor = this.loadedRows = 0;
+    this.forecast = new Forecast(this.clock.mean);
+    this.step = this.dropped = this.escaped = this.loadedRows = 0;
+    this.frontier.clear();
     iteration.clear();
     this.load();
     const { states, probabilities } = territory.start;
@@ -148,54 +170,33 @@ export class Sweep {
   /** Brings the matrix and the frontier up to date with the territory. */
   private load(): void {
     const { territory, iteration, rate } = this;
-    const { rowStart, rowPlaces, targets, rates } = territory;
-    const known = iteration.size;
-    iteration.resize(territory.size);
-    this.frontier = grown(this.frontier, territory.size - territory.rows, this.budget);
-    this.inflows = grown(this.inflows, this.frontier.length, this.budget);
-    for (let place = known; place < territory.size; place++) {
-      if (territory.isAdmitted(place)) continue;
-      this.frontier[this.frontierSize] = place;
-      this.inflows[this.frontierSize++] = 0;
+    const { size, rows, rowStart, rowPlaces, targets, rates } = territory;
+    for (let place = iteration.size; place < size; place++) if (!territory.isAdmitted(place)) this.frontier.add(place);
+    const stays = grown(this.stays, rows, this.budget);
+    for (let row = this.loadedRows; row < rows; row++) {
+      stays[row] = stayProbability(rates, rowStart[row], rowStart[row + 1], rate);
     }
-    for (let row = this.loadedRows; row < territory.rows; row++) {
-      const [from, to] = [rowStart[row], rowStart[row + 1]];
-      iteration.add(rowPlaces[row], rowPlaces[row], stayProbability(rates, from, to, rate));
-      for (let edge = from; edge < to; edge++) iteration.add(rowPlaces[row], targets[edge], rates[edge] / rate);
-    }
-    if (this.loadedRows === 0) iteration.pack();
-    this.loadedRows = territory.rows;
+    iteration.extend({ size, rows, places: rowPlaces, stays, rowStart, targets, rates, scale: 1 / rate });
+    this.stays = stays;
+    this.loadedRows = rows;
   }
 
-  /** Empties the frontier of this step's flow. Returns false if it stopped part of the way, at `workLimit`. */
-  private admitOrDrop(workLimit: number): boolean {
-    const { frontier, inflows, territory } = this;
-    const { vector } = this.iteration;
+  /** Empties the frontier of this step's flow. Returns false if it stopped part of the way, to look at the budget. */
+  private admitOrDrop(): boolean {
+    const { frontier, territory } = this;
     const tail = this.clock.atLeast(this.step);
     const threshold = (0.75 * this.allowedLoss - this.escaped) / (3 * territory.size);
-    let dropped = 0;
-    let at = this.cursor;
-    while (at < this.frontierSize) {
-      const place = frontier[at];
-      const flow = vector[place];
-      const inflow = inflows[at] + flow * tail;
-      if (inflow <= threshold || flow === 0) {
-        inflows[at++] = inflow;
-        dropped += flow;
-        vector[place] = 0;
-        continue;
-      }
-      if (this.work > workLimit) break;
+    for (;;) {
+      const place = frontier.drain(this.iteration.vector, tail, threshold);
+      if (place < 0) break;
       territory.admit(place);
       this.work += ADMISSION_WORK;
-      frontier[at] = frontier[--this.frontierSize];
-      inflows[at] = inflows[this.frontierSize];
+      if (this.work > this.nextLook) return false;
     }
+    const dropped = frontier.finish();
     this.dropped += dropped;
     this.escaped += dropped * tail;
-    const isDone = at === this.frontierSize;
-    this.cursor = isDone ? 0 : at;
-    return isDone;
+    return true;
   }
 
   /** Drops the probability that can still move, if there is little enough of it. */
