@@ -1,6 +1,5 @@
 import { MAX_RUN_STEPS } from "../../limits.ts";
 import { EVERYTHING, midpoint, PROBABILITIES, width } from "../../numeric/interval.ts";
-import type { Point } from "../result.ts";
 import type { Answer } from "../solver.ts";
 import type { Batch } from "./batches.ts";
 import { CONFIDENCE, estimate } from "./estimate.ts";
@@ -12,8 +11,6 @@ export interface SimulatedAnswer extends Answer {
   readonly confidence: number;
   /** What the runs gave, which need not be the middle of the interval. */
   readonly value: number;
-  /** Of a curve. The bounds and value are then those of its least certain point. */
-  readonly points?: readonly Point[];
 }
 
 export function runsPerTrial({ kind }: Target): number {
