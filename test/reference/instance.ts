@@ -105,7 +105,7 @@ export class Instance {
     for (const part of this.members("part")) this.renewPart(part);
     this.status = "up";
     this.judge();
-    this.standby = standby && this.up;
+    this.standby = standby && this.status !== "failed";
     return this;
   }
 
