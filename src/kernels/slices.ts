@@ -3,7 +3,8 @@
  *
  * A row holds the terms of one element of the result. A slice holds four rows, padded with zeros to one length. It is
  * a header of 32 bytes (the rows' offsets in the result, then the length), and for each term 48 bytes (four weights,
- * then four offsets in the vector).
+ * then four offsets in the vector). A very long row, such as that of a goal, has a slice to itself at the end of its
+ * window, and its terms are dealt out over all four lanes.
  */
 
 export interface SparseKernel {
@@ -11,8 +12,8 @@ export interface SparseKernel {
   accumulate(sums: number, vector: number, length: number, weight: number): void;
 }
 
-/** Longer rows are summed with compensation. */
-export const PLAIN_LENGTH = 12;
+/** However long a row is, its sum is as accurate as after this many roundings: 7 in a block, 3 of Kahan's, 2 of lanes. */
+export const MOST_ADDITIONS = 12;
 /** The kernel turns smaller results into 0. */
 export const NEGLIGIBLE = 1e-280;
 
@@ -21,6 +22,7 @@ const HEADER_WORDS = 8;
 const TERM_WORDS = 12;
 /** Rows are reordered only this far, which keeps their reads near each other. */
 const WINDOW = 1024;
+const VERY_LONG = 64;
 
 /**
  * A non-negative matrix, by what each element of the vector gives. For each r below `rows`, the element places[r]
@@ -44,47 +46,66 @@ export class Slices {
   readonly words: number;
   /** The word at which each window begins, and then `words`. Threads share out whole windows. */
   readonly windows: number[] = [];
-  readonly longestRow: number;
+  /** The most roundings in the sum of a row. */
+  readonly additions: number;
   private readonly matrix: Outflows;
   private readonly lengths: Int32Array;
   private readonly order: Int32Array;
 
   /** Plans the layout. Up to three elements of the result beyond its size are set to 0. */
   constructor(matrix: Outflows) {
-    const rows = LANES * Math.ceil(matrix.size / LANES);
-    const lengths = new Int32Array(rows);
-    countTerms(matrix, 0, lengths);
-    const order = longestFirst(lengths);
-    let [words, longestRow] = [0, 0];
-    for (let place = 0; place < rows; place += LANES) {
-      if (place % WINDOW === 0) this.windows.push(words);
-      words += HEADER_WORDS + TERM_WORDS * lengths[order[place]];
-      longestRow = Math.max(longestRow, lengths[order[place]]);
-    }
-    this.windows.push(words);
-    this.words = words;
-    this.longestRow = longestRow;
     this.matrix = matrix;
-    this.lengths = lengths;
-    this.order = order;
+    this.lengths = new Int32Array(LANES * Math.ceil(matrix.size / LANES));
+    this.additions = Math.min(MOST_ADDITIONS, Math.max(0, countTerms(matrix, 0, this.lengths) - 1));
+    this.order = longestFirst(this.lengths);
+    this.words = this.forEachSlice((word, place, isOneRow) => {
+      if (place % WINDOW === 0 && !isOneRow) this.windows.push(word);
+    });
+    this.windows.push(this.words);
   }
 
   /** Fills the first `words` of `layout`. A row's terms keep the order of the matrix. */
   write(layout: Int32Array, isBlank: boolean): void {
-    const { lengths, order } = this;
-    /** For each row, the word at which its next term begins, plus its lane. */
+    const { order } = this;
+    /** For each row, the word at which its next term begins, plus its lane; negated if the row has all lanes. */
     const cursors = new Int32Array(order.length);
     if (!isBlank) layout.fill(0, 0, this.words);
-    for (let place = 0, word = 0; place < order.length; place += LANES) {
+    this.forEachSlice((word, place, isOneRow, length) => {
       for (let lane = 0; lane < LANES; lane++) {
-        layout[word + lane] = 8 * order[place + lane];
-        cursors[order[place + lane]] = word + HEADER_WORDS + lane;
+        const row = order[isOneRow ? place : place + lane];
+        layout[word + lane] = 8 * row;
+        cursors[row] = isOneRow ? -(word + HEADER_WORDS) : word + HEADER_WORDS + lane;
       }
-      layout[word + LANES] = lengths[order[place]];
-      word += HEADER_WORDS + TERM_WORDS * lengths[order[place]];
-    }
+      layout[word + LANES] = length;
+    });
     writeTerms(this.matrix, cursors, layout);
   }
+
+  /** Visits each slice with the place of its first row in `order`. Returns the word after the last. */
+  private forEachSlice(visit: (word: number, place: number, isOneRow: boolean, length: number) => void): number {
+    const { lengths, order } = this;
+    let word = 0;
+    for (let from = 0; from < order.length; from += WINDOW) {
+      const to = Math.min(from + WINDOW, order.length);
+      for (let place = from; place < to; place += LANES) {
+        const length = sharedLength(lengths[order[place]]);
+        visit(word, place, false, length);
+        word += HEADER_WORDS + TERM_WORDS * length;
+      }
+      for (let place = to - 1; place >= from && sharedLength(lengths[order[place]]) === 0; place--) {
+        const length = Math.ceil(lengths[order[place]] / LANES);
+        if (length === 0) continue;
+        visit(word, place, true, length);
+        word += HEADER_WORDS + TERM_WORDS * length;
+      }
+    }
+    return word;
+  }
+}
+
+/** What a row takes up in a slice that it shares. */
+function sharedLength(length: number): number {
+  return length < VERY_LONG ? length : 0;
 }
 
 /** Adds to `lengths` the terms that come from the outflows from `first` on. Returns the most that any of them reach. */
@@ -105,27 +126,26 @@ function writeTerms(matrix: Outflows, cursors: Int32Array, layout: Int32Array): 
     const end = rowStart[row + 1];
     for (let edge = rowStart[row]; edge <= end; edge++) {
       const target = edge < end ? targets[edge] : source;
-      const cursor = cursors[target];
+      const cursor = Math.abs(cursors[target]);
       const lane = cursor & (LANES - 1);
       doubles[((cursor - lane) >> 1) + lane] = edge < end ? rates[edge] * scale : stays[row];
       layout[cursor + 2 * LANES] = 8 * source;
-      cursors[target] = cursor + TERM_WORDS;
+      if (cursors[target] > 0) cursors[target] += TERM_WORDS;
+      else cursors[target] -= lane < LANES - 1 ? 1 : TERM_WORDS - lane;
     }
   }
 }
 
-/** The rows of each window by falling length: a counting sort, but for the few long rows. */
+/** The rows of each window by falling shared length: a counting sort. */
 function longestFirst(lengths: Int32Array): Int32Array {
-  const LONG = 63;
   const order = new Int32Array(lengths.length);
-  const places = new Int32Array(LONG + 2);
+  const places = new Int32Array(VERY_LONG + 1);
   for (let from = 0; from < lengths.length; from += WINDOW) {
     const to = Math.min(from + WINDOW, lengths.length);
     places.fill(0)[0] = from;
-    for (let row = from; row < to; row++) places[LONG + 1 - Math.min(LONG, lengths[row])]++;
-    for (let rank = 1; rank <= LONG; rank++) places[rank] += places[rank - 1];
-    for (let row = from; row < to; row++) order[places[LONG - Math.min(LONG, lengths[row])]++] = row;
-    order.subarray(from, places[0]).sort((a, b) => lengths[b] - lengths[a] || a - b);
+    for (let row = from; row < to; row++) places[VERY_LONG - sharedLength(lengths[row])]++;
+    for (let rank = 1; rank < VERY_LONG; rank++) places[rank] += places[rank - 1];
+    for (let row = from; row < to; row++) order[places[VERY_LONG - 1 - sharedLength(lengths[row])]++] = row;
   }
   return order;
 }

@@ -1,8 +1,12 @@
 // AssemblyScript, @shared. Sparse products over the layout that `slices.ts` describes. All numbers are non-negative.
 
-/** Keep these two equal to those in `slices.ts`. */
-const PLAIN_LENGTH = 12;
+/** As in `slices.ts`. */
 const NEGLIGIBLE: f64 = 1e-280;
+const HEADER: usize = 32;
+const TERM: usize = 48;
+/** Short rows are summed plainly, and others in blocks. `MOST_ADDITIONS` rests on these two. */
+const PLAIN_LENGTH: u32 = 13;
+const BLOCK: usize = 8 * TERM;
 
 function gather(vector: usize, sources: usize): v128 {
   const low = v128.load64_zero(vector + load<u32>(sources));
@@ -16,37 +20,56 @@ function scatter(vector: usize, rows: usize, sums: v128): void {
   v128.store64_lane(vector + load<u32>(rows, 4), kept, 1);
 }
 
-/** Two rows by Kahan's summation, whose error does not grow with their length. */
-function compensatedSums(entry: usize, end: usize, vector: usize, weightOffset: usize, sourceOffset: usize): v128 {
+/** Two lanes of a term. */
+function products(term: usize, pair: usize, vector: usize): v128 {
+  return f64x2.mul(v128.load(term + 16 * pair), inline.always(gather(vector, term + 32 + 8 * pair)));
+}
+
+/** Two lanes, by Kahan's summation of blocks, whose error does not grow with their length. */
+function compensatedSums(term: usize, end: usize, pair: usize, vector: usize): v128 {
   let sums = f64x2.splat(0);
   let excess = f64x2.splat(0);
-  for (; entry < end; entry += 48) {
-    const term = f64x2.sub(f64x2.mul(v128.load(entry + weightOffset), gather(vector, entry + sourceOffset)), excess);
-    const next = f64x2.add(sums, term);
-    excess = f64x2.sub(f64x2.sub(next, sums), term);
+  while (term < end) {
+    let block = f64x2.splat(0);
+    for (const stop = min(end, term + BLOCK); term < stop; term += TERM) {
+      block = f64x2.add(block, inline.always(products(term, pair, vector)));
+    }
+    block = f64x2.sub(block, excess);
+    const next = f64x2.add(sums, block);
+    excess = f64x2.sub(f64x2.sub(next, sums), block);
     sums = next;
   }
   return sums;
+}
+
+function multiplyLong(slice: usize, end: usize, vector: usize, result: usize): void {
+  let first = compensatedSums(slice + HEADER, end, 0, vector);
+  let second = compensatedSums(slice + HEADER, end, 1, vector);
+  const isOneRow = load<u32>(slice) === load<u32>(slice, 4);
+  if (isOneRow) {
+    const halves = f64x2.add(first, second);
+    first = second = f64x2.splat(f64x2.extract_lane(halves, 0) + f64x2.extract_lane(halves, 1));
+  }
+  scatter(result, slice, first);
+  scatter(result, slice + 8, second);
 }
 
 /** Computes the rows of the slices at the addresses from `slice` up to `end`. */
 export function multiply(slice: usize, end: usize, vector: usize, result: usize): void {
   while (slice < end) {
     const length = load<u32>(slice, 16);
-    const next = slice + 32 + 48 * length;
-    let first = f64x2.splat(0);
-    let second = f64x2.splat(0);
-    if (length > <u32>PLAIN_LENGTH) {
-      first = compensatedSums(slice + 32, next, vector, 0, 32);
-      second = compensatedSums(slice + 32, next, vector, 16, 40);
-    } else {
-      for (let entry = slice + 32; entry < next; entry += 48) {
-        first = f64x2.add(first, f64x2.mul(v128.load(entry), inline.always(gather(vector, entry + 32))));
-        second = f64x2.add(second, f64x2.mul(v128.load(entry, 16), inline.always(gather(vector, entry + 40))));
+    const next = slice + HEADER + TERM * length;
+    if (length > PLAIN_LENGTH) multiplyLong(slice, next, vector, result);
+    else {
+      let first = f64x2.splat(0);
+      let second = f64x2.splat(0);
+      for (let term = slice + HEADER; term < next; term += TERM) {
+        first = f64x2.add(first, f64x2.mul(v128.load(term), inline.always(gather(vector, term + 32))));
+        second = f64x2.add(second, f64x2.mul(v128.load(term, 16), inline.always(gather(vector, term + 40))));
       }
+      inline.always(scatter(result, slice, first));
+      inline.always(scatter(result, slice + 8, second));
     }
-    inline.always(scatter(result, slice, first));
-    inline.always(scatter(result, slice + 8, second));
     slice = next;
   }
 }

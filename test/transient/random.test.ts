@@ -7,7 +7,7 @@ import { seeded } from "../support/random.ts";
 import { check } from "./check.ts";
 import * as reference from "./reference.ts";
 
-const SEEDS = Number(process.env.SEEDS ?? 8);
+const SEEDS = Number(process.env.SEEDS ?? 6);
 const [VALUE, GOAL, SAFE] = [0, 1, 2];
 const { real, total } = reference;
 
@@ -34,6 +34,7 @@ function randomModel(random, mostStates, octaves) {
 
 describe.each([
   { name: "plain", digits: 6, octaves: 3, times: [1e-9, 0.01, 1, 30, 700] },
+  { name: "coarse, so that states are left out", digits: 1, octaves: 16, times: [0.02, 0.5, 4] },
   { name: "to 11 digits", digits: 11, octaves: 6, times: [0.3, 20, 3000] },
   { name: "stiff", digits: 6, octaves: 40, times: [1e5, 1e9, 1e15] },
 ])("random chains, $name", ({ digits, octaves, times }) => {

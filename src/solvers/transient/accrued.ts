@@ -19,9 +19,8 @@ import { Sum } from "../../numeric/sum.ts";
 import type { Accrued, Reward } from "../../query/query.ts";
 import type { MomentSolver } from "../solver.ts";
 import { SURVEYOR, unfold } from "../uniformization/grow-region.ts";
-import { uniformRate } from "../uniformization/rate.ts";
 import type { Region } from "../uniformization/region.ts";
-import { type Sweep, tooLong } from "../uniformization/sweep.ts";
+import { rateWithin, type Sweep, tooLong } from "../uniformization/sweep.ts";
 import { momentAt, tightenMoment } from "./at.ts";
 import { accumulated, Course, type Plan } from "./course.ts";
 import { accruedOnRareRuns, gainRange } from "./remainder.ts";
@@ -68,7 +67,7 @@ class Accrual {
       afterSweep: async (sweep) => {
         const region = course.territory.region(sweep.lost);
         const system = this.system(region);
-        const moments = await stepMoments(system, this.rateOf(region), horizon, loss, course.context);
+        const moments = await stepMoments(system, horizon, loss, course.context);
         const relativeError = compound(moments.relativeError, course.territory.start.relativeError);
         return this.estimate(system, { ...moments, relativeError }, region.lost, UNIFORMIZATION);
       },
@@ -97,14 +96,10 @@ class Accrual {
     return { ...this.momentPlan(loss), reader: { read, allowance }, afterSweep };
   }
 
-  private rateOf(region: Region): number {
-    return Math.max(uniformRate(region.fastestExit), 1 / this.quantity.horizon);
-  }
-
   private system(region: Region): MomentSystem {
     const { reward, horizon } = this.quantity;
     const rewards = Float64Array.from(region.nodes, (state) => this.course.context.chain.observe(reward.rate, state));
-    const mean = this.rateOf(region) * horizon;
+    const mean = rateWithin(horizon, region.fastestExit) * horizon;
     const system = momentSystem(region, rewards, this.order, horizon, mean);
     if (!(system.unit < Infinity)) throw tooLong(mean, region.size);
     return system;

@@ -24,7 +24,7 @@ export const tailsAt: TailSolver<QuantityOf<"at">> = ({ value, time }, compariso
       : probabilityIn(snapshot, (state) => meets(chain.observe(value, state), bounds[i]));
   return tighten(bounds.length, FOR_PROBABILITY, context, async (loss, open) => {
     const allowance = course.allowanceFor((snapshot) => estimate(snapshot, open[0]), FOR_PROBABILITY);
-    const snapshot = await course.at(open.every((i) => isCertain[i]) ? 0 : time, loss, allowance);
+    const snapshot = await course.after({ from: 0, to: open.every((i) => isCertain[i]) ? 0 : time }, loss, allowance);
     return open.map((i) => estimate(snapshot, i));
   });
 };
@@ -43,7 +43,7 @@ export const momentAt: MomentSolver<QuantityOf<"at">> = ({ value, time }, order,
   const estimate = (snapshot: Snapshot): Estimate => expectationIn(snapshot, { range, evaluate });
   const allowance = course.allowanceFor(estimate, FOR_EXPECTATION);
   return tightenMoment(course, time === 0 ? exactly(0) : range, context, async (loss) =>
-    estimate(await course.at(time, loss, allowance)),
+    estimate(await course.after({ from: 0, to: time }, loss, allowance)),
   );
 };
 

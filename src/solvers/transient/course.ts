@@ -28,7 +28,9 @@ const FEW_STEPS = 2e4;
 /** About how much a step adds to the relative width. */
 const WIDTH_PER_STEP = 40 * ROUNDOFF;
 /** A matrix this small is squared in a moment, which is worth it for digits that steps cannot give. */
-const QUICKLY_SQUARED = 256;
+const QUICKLY_SQUARED = 200;
+/** Before a larger one is tried, a short sweep shows whether the chain settles, or spreads too far. */
+const PROBING_WORK = 1e8;
 const FIRST_SQUARED_REGION = 32;
 
 /** An unfolding, followed through time from a start. Its passes share the territory that they explore. */
@@ -50,23 +52,24 @@ export class Course {
       const { allowedLoss: lost, iteration } = sweep;
       const { bounds, followed, scale } = estimate({ ...accumulated(sweep), masses: iteration.vector, lost });
       if (magnitude(followed).lower === 0 && scale === undefined) return 0;
-      return (lost * allowance(this.context.accuracy, followed, scale)) / (width(bounds) - width(followed));
+      const allowed = Math.max(allowance(this.context.accuracy, followed, scale), width(followed));
+      return (lost * allowed) / (width(bounds) - width(followed));
     };
   }
 
-  /** The distribution at a time. */
-  async at(time: number, loss: number, allowance?: Reader["allowance"]): Promise<Snapshot> {
-    if (time === 0) return atStart(this.territory.start);
+  /** The distribution after a span of time. */
+  async after(span: Span, loss: number, allowance?: Reader["allowance"]): Promise<Snapshot> {
+    if (span.from === span.to) return atStart(this.territory.start);
     const read = ({ step, clock, iteration, isSettled }: Sweep): undefined => {
       if (isSettled || clock.weight(step) > 0) iteration.accumulate(isSettled ? 1 : clock.weight(step));
     };
     return this.follow({
-      horizon: time,
+      horizon: span.to - span.from,
       loss,
       reader: { read, allowance },
       afterSweep: accumulated,
       bySquaring: async (region) => {
-        const snapshot = await this.squaredSnapshot(region, { from: 0, to: time }, loss);
+        const snapshot = await this.squaredSnapshot(region, span, loss);
         return [snapshot, snapshot.lost];
       },
     });
@@ -77,10 +80,15 @@ export class Course {
     const { budget, progress, threads } = this.context;
     const sweep = new Sweep(this.territory, plan.horizon, plan.loss, budget, threads);
     const onPause = (fraction: number): void => progress({ method: UNIFORMIZATION, fraction });
-    if (!(await sweep.run(plan.reader, Math.min(FEW_STEPS, this.accurateSteps), onPause))) {
-      const squared = await this.trySquaring(plan);
+    const stages = [
+      { patience: { steps: Math.min(FEW_STEPS, this.accurateSteps) }, size: QUICKLY_SQUARED },
+      { patience: { work: PROBING_WORK }, size: MAX_SQUARED_SIZE },
+      { patience: {}, size: 0 },
+    ];
+    for (const { patience, size } of stages) {
+      if (await sweep.run(plan.reader, patience, onPause)) break;
+      const squared = await this.trySquaring(plan, size);
       if (squared !== undefined) return squared;
-      await sweep.run(plan.reader, Infinity, onPause);
     }
     return plan.afterSweep(sweep);
   }
@@ -104,14 +112,14 @@ export class Course {
   }
 
   /** Doubles the region, breadth first, until it loses little enough or is too large. */
-  private async trySquaring<Result>(plan: Plan<Result>): Promise<Result | undefined> {
+  private async trySquaring<Result>(plan: Plan<Result>, mostSize: number): Promise<Result | undefined> {
     const { territory } = this;
     const { copies = 1, matrices = 1 } = plan;
     const mostRows = (): number => {
       const steps = Math.min(1e100, Math.max(2, territory.fastestExit * plan.horizon));
       const breakEven = Math.sqrt(steps / (matrices * Math.log2(steps)));
       const size = Math.max(breakEven, steps > this.accurateSteps ? QUICKLY_SQUARED : 0);
-      return Math.floor(Math.min(size, MAX_SQUARED_SIZE) / copies);
+      return Math.floor(Math.min(size, mostSize) / copies);
     };
     const { states } = territory.start;
     if (states.length > mostRows()) return undefined;

@@ -46,7 +46,7 @@ export async function windowUntil(window: Statistic & { kind: "windowUntil" }, c
   }
   const waiting = passageCourse({ safe: passage.safe }, asNodes(context.start), context);
   const [answer] = await tighten(1, FOR_PROBABILITY, context, async (loss) => {
-    const opening = await waiting.at(from, loss / 2);
+    const opening = await waiting.after({ from: 0, to: from }, loss / 2);
     if (to === Infinity) return [await everAfter(opening, passage, negated, context)];
     return [outcome(await thereafter(opening, passage, window, loss / 2, context), negated)];
   });

@@ -9,7 +9,7 @@ import type { Unfolding } from "../uniformization/region.ts";
 import type { Sweep } from "../uniformization/sweep.ts";
 import { accumulated, Course } from "./course.ts";
 import { atStart, probabilityIn, type Snapshot, type Span } from "./snapshot.ts";
-import { type Estimate, FOR_PROBABILITY } from "./tighten.ts";
+import { FOR_PROBABILITY } from "./tighten.ts";
 
 export const REACHED = 0;
 export const FAILED = 1;
@@ -67,17 +67,18 @@ function renamed({ states, probabilities, relativeError }: Start, nodeOf: (state
 
 /** For each span, how likely the passage is to be `REACHED` in that time, and to be at any other node. */
 export async function reachedWithin(course: Course, spans: readonly Span[], loss: number): Promise<Snapshot[]> {
+  const allowance = course.allowanceFor((now) => probabilityIn(now, (node) => node === REACHED), FOR_PROBABILITY);
+  if (spans.length === 1) return [await course.after(spans[0], loss, allowance)];
   const durations = spans.map(({ from, to }) => to - from);
   const horizon = durations.reduce((a, b) => Math.max(a, b), 0);
   const initially = atStart(course.territory.start);
   if (horizon === 0) return spans.map(() => initially);
   const tally = new Tally(durations);
-  const estimate = (snapshot: Snapshot): Estimate => probabilityIn(snapshot, (node) => node === REACHED);
   return course.follow({
     horizon,
     loss,
     matrices: spans.length,
-    reader: { read: (sweep) => tally.read(sweep), allowance: course.allowanceFor(estimate, FOR_PROBABILITY) },
+    reader: { read: (sweep) => tally.read(sweep), allowance },
     afterSweep: (sweep) => durations.map((duration, i) => (duration === 0 ? initially : tally.snapshot(sweep, i))),
     async bySquaring(region): Promise<[Snapshot[], number]> {
       const snapshots: Snapshot[] = [];
@@ -89,7 +90,7 @@ export async function reachedWithin(course: Course, spans: readonly Span[], loss
   });
 }
 
-/** Weighs what has reached the goal, what has not and what was dropped, by a clock for each duration. */
+/** For several durations in one sweep. Weighs what has reached the goal, what has not and what was dropped, by a clock for each duration. */
 class Tally {
   private readonly durations: readonly number[];
   private counts: { clock: Clock; reached: number; rest: number; dropped: number }[] = [];

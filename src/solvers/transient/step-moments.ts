@@ -6,7 +6,7 @@ import { Clock } from "../uniformization/clock.ts";
 import { Iteration } from "../uniformization/iteration.ts";
 import { stayProbability } from "../uniformization/rate.ts";
 import { OUTSIDE } from "../uniformization/region.ts";
-import { isTooLong, SLICE_WORK, STEP_WORK, tooLong } from "../uniformization/sweep.ts";
+import { isTooLong, rateWithin, SLICE_WORK, STEP_WORK, tooLong } from "../uniformization/sweep.ts";
 import { countOnRareRuns } from "./remainder.ts";
 import { UNIFORMIZATION } from "./snapshot.ts";
 import type { System } from "./system.ts";
@@ -23,12 +23,12 @@ export interface Moments {
 /** Solves a system of moments by uniformization. */
 export async function stepMoments(
   system: System,
-  rate: number,
   horizon: number,
   loss: number,
   { budget, progress, threads }: Context,
 ): Promise<Moments> {
   const { region, order } = system;
+  const rate = rateWithin(horizon, region.fastestExit);
   const clock = new Clock(rate * horizon, loss / 1000);
   const { mean } = clock;
   const matrix = stepMatrix(system, rate, mean, budget);

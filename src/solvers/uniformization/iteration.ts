@@ -1,12 +1,5 @@
 import type { Budget } from "../../chain/budget.ts";
-import {
-  countTerms,
-  NEGLIGIBLE,
-  type Outflows,
-  PLAIN_LENGTH,
-  Slices,
-  type SparseKernel,
-} from "../../kernels/slices.ts";
+import { countTerms, NEGLIGIBLE, type Outflows, Slices, type SparseKernel } from "../../kernels/slices.ts";
 import binary, { shared } from "../../kernels/sparse.wasm.ts";
 import { Workspace } from "../../kernels/workspace.ts";
 import { grown } from "../../memory/grow.ts";
@@ -14,7 +7,7 @@ import type { Threads } from "../threads.ts";
 import { Crew } from "./crew.ts";
 
 /** Packing an entry costs about as much as this many products with it save. */
-const PACKING_COST = 10;
+const PACKING_COST = 8;
 /** The kernel may touch this many elements beyond the size. */
 const PADDING = 4;
 /** In making a weight (see `STAY_ERROR`), and in multiplying by it. */
@@ -135,11 +128,10 @@ export class Iteration {
     if (matrix === undefined) return;
     this.budget.reserve(12 * size);
     const slices = new Slices(matrix);
-    const { words, windows } = slices;
+    const { words, windows, additions } = slices;
     const isFull = words > this.layout.length;
     if (isFull) this.workspace = this.allocate(this.vector.length, 2 * words);
     slices.write(this.layout, isFull);
-    const additions = Math.min(slices.longestRow, PLAIN_LENGTH) - 1;
     this.packed = { rows: matrix.rows, entries, size, words, additions, windows };
     this.crew?.divide(this.layout.byteOffset, windows);
     this.looseCounts.fill(0, 0, size);

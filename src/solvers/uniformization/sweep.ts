@@ -18,17 +18,28 @@ export interface Reader {
   allowance?(sweep: Sweep): number;
 }
 
+/** A sweep gives up if the horizon turns out to hold more steps, or once it has done more work in all. */
+export interface Patience {
+  readonly steps?: number;
+  readonly work?: number;
+}
+
 /** In products with one entry: the fixed cost of a step, and the work between looks at the budget. */
 export const STEP_WORK = 50;
 export const SLICE_WORK = 2 ** 19;
 const ADMISSION_WORK = 2000;
 /** The work that a pass too long to finish is given to settle in. */
-const TRIAL_WORK = 1e9;
+const TRIAL_WORK = 5e8;
 /** Far more than any clock, or sum over a frontier, is off by. */
 const LOSS_ERROR = 1e-4;
 /** The inverse of a higher rate could lose digits to underflow. */
 const FASTEST_RATE = 2 ** 1020;
 const STEPS_BETWEEN_SETTLING = 64;
+
+/** A uniform rate at which at least one step is expected, so that nothing is divided by a rate near 0. */
+export function rateWithin(horizon: number, fastestExit: number): number {
+  return Math.max(uniformRate(fastestExit), Math.min(1 / horizon, FASTEST_RATE));
+}
 
 export function isTooLong(steps: number, entries: number): boolean {
   return !(steps <= MAX_UNIFORMIZATION_STEPS && steps * entries <= MAX_UNIFORMIZATION_WORK);
@@ -103,12 +114,13 @@ export class Sweep {
     return around(dropped, error, 2 * this.iteration.underflow).upper;
   }
 
-  /** Returns false, having given up, if the horizon turns out to hold more than `mostSteps`. */
-  async run(reader: Reader, mostSteps = Infinity, onPause?: (fraction: number) => void): Promise<boolean> {
+  /** Returns false if it has lost patience. */
+  async run(reader: Reader, patience: Patience = {}, onPause?: (fraction: number) => void): Promise<boolean> {
+    const { steps = Infinity, work = Infinity } = patience;
     const { iteration, budget } = this;
     try {
       this.begin(1);
-      while (this.clock.mean <= mostSteps) {
+      while (this.clock.mean <= steps && this.work <= work) {
         if (this.work > this.nextLook && this.isPauseDue()) {
           onPause?.(Math.min(1, this.step / this.clock.mean));
           await budget.pause();
@@ -153,9 +165,7 @@ export class Sweep {
 
   private begin(headroom: number): void {
     const { territory, iteration } = this;
-    // At least one step is expected, so that nothing is divided by a rate near 0.
-    const least = Math.min(1 / this.horizon, FASTEST_RATE);
-    this.rate = Math.max(uniformRate(territory.fastestExit) * headroom, least);
+    this.rate = rateWithin(this.horizon, territory.fastestExit * headroom);
     if (this.rate > FASTEST_RATE) throw tooLong(Infinity, territory.rows);
     this.clock = new Clock(this.rate * this.horizon, this.allowedLoss / 16);
     this.forecast = new Forecast(this.clock.mean);
