@@ -1,33 +1,25 @@
 import { grown, type MemoryGuard } from "../../../memory/grow.ts";
-import type { Profiles } from "../prefixes/profiles.ts";
-import { type Gathered, Level } from "./level.ts";
+import { Level } from "./level.ts";
+import type { Row } from "./row.ts";
 
-/** A link is four doubles: a probability, an impulse, and in words its nodes and the link before it. */
-const LINK_SIZE = 4;
-const PROBABILITY = 0;
-const IMPULSE = 1;
-const FROM_WORD = 4;
-const TO_WORD = 5;
-const PREVIOUS_WORD = 6;
-const NO_LINK = 0;
+/** A sender is three doubles: its state, the least probability of its edges, and the end of its run of nodes. */
+export const SENDER_SIZE = 3;
+export const SENDER_STATE = 0;
+export const SENDER_CUT = 1;
+export const SENDER_END = 2;
 
 /**
- * The states that one level leads to, in the order of first arrival, which does not depend on how states are numbered.
- * Each has links to the runs of nodes that lead to it, so a state that is discarded costs nothing for each node, and
- * the nodes of one that is kept are merged in a vector small enough for the processor's cache.
+ * What one level sends to the next: runs of nodes, each in one state, and the probability that arrives in each state
+ * that they lead to. Those are listed in the order of first arrival, which does not depend on how states are numbered.
  */
 export class Arrivals {
   readonly sources: Level;
-  size = 0;
+  senders = new Float64Array(64 * SENDER_SIZE);
+  senderCount = 0;
   states = new Int32Array(64);
-  /** How many terms the latest `gather` added, and the most that can have gone into one mass. */
-  terms = 0;
-  termsPerMass = 0;
-  /** For each state, two doubles: the probability of all that arrives, and its latest link. */
-  private heads = new Float64Array(128);
-  private doubles = new Float64Array(64 * LINK_SIZE);
-  private words = new Int32Array(this.doubles.buffer);
-  private used = LINK_SIZE;
+  size = 0;
+  /** For each state, two doubles: the probability that arrives, and along how many edges. */
+  totals = new Float64Array(128);
   private readonly guard: MemoryGuard;
 
   constructor(guard: MemoryGuard) {
@@ -35,64 +27,36 @@ export class Arrivals {
     this.sources = new Level(guard);
   }
 
-  massOf(state: number): number {
-    return this.heads[2 * state];
-  }
-
-  /** Sends the sources from `from` on, whose masses sum to `mass`, along an edge to `state`. */
-  link(state: number, from: number, mass: number, probability: number, impulse: number): void {
-    const link = this.used;
-    if (2 * state >= this.heads.length || link === this.doubles.length || this.size === this.states.length)
-      this.grow(state);
-    const { heads, doubles, words } = this;
-    if (heads[2 * state + 1] === NO_LINK) this.states[this.size++] = state;
-    doubles[link + PROBABILITY] = probability;
-    doubles[link + IMPULSE] = impulse;
-    words[2 * link + FROM_WORD] = from;
-    words[2 * link + TO_WORD] = this.sources.size;
-    words[2 * link + PREVIOUS_WORD] = heads[2 * state + 1];
-    heads[2 * state] += mass * probability;
-    heads[2 * state + 1] = link;
-    this.used += LINK_SIZE;
-  }
-
-  /** Merges all that arrives in `state`. `profiles` is the table of the sources' profiles. */
-  gather(state: number, profiles: Profiles, into: Gathered): void {
-    const { doubles, words } = this;
-    into.clear();
-    into.cover(profiles.size);
-    this.terms = this.termsPerMass = 0;
-    for (let link = this.heads[2 * state + 1] | 0; link !== NO_LINK; link = words[2 * link + PREVIOUS_WORD]) {
-      const from = words[2 * link + FROM_WORD];
-      const to = words[2 * link + TO_WORD];
-      if (doubles[link + IMPULSE] === 0) into.addNodes(this.sources, from, to, doubles[link + PROBABILITY]);
-      else this.gatherEarning(link, profiles, into);
-      this.terms += to - from;
-      this.termsPerMass++;
+  /** Sends the sources that were added since the last call, whose masses sum to `mass`, along the edges of `state`. */
+  send(row: Row, state: number, cut: number, mass: number, stateCount: number): void {
+    const sender = SENDER_SIZE * this.senderCount;
+    row.load(state, cut);
+    if (2 * stateCount > this.totals.length) this.totals = grown(this.totals, 2 * stateCount, this.guard);
+    if (stateCount > this.states.length) this.states = grown(this.states, stateCount, this.guard);
+    if (sender === this.senders.length) this.senders = grown(this.senders, sender + SENDER_SIZE, this.guard);
+    const { senders, states, totals } = this;
+    senders[sender + SENDER_STATE] = state;
+    senders[sender + SENDER_CUT] = cut;
+    senders[sender + SENDER_END] = this.sources.size;
+    this.senderCount++;
+    const { size, targets, probabilities } = row;
+    for (let edge = 0; edge < size; edge++) {
+      const target = targets[edge];
+      totals[2 * target] += mass * probabilities[edge];
+      if (totals[2 * target + 1]++ === 0) states[this.size++] = target;
     }
+  }
+
+  massOf(state: number): number {
+    return this.totals[2 * state];
+  }
+
+  edgesInto(state: number): number {
+    return this.totals[2 * state + 1];
   }
 
   clear(): void {
-    for (let i = 0; i < this.size; i++) this.heads[2 * this.states[i]] = this.heads[2 * this.states[i] + 1] = 0;
-    this.size = this.sources.size = 0;
-    this.used = LINK_SIZE;
-  }
-
-  private gatherEarning(link: number, profiles: Profiles, into: Gathered): void {
-    const { doubles, words, sources } = this;
-    for (let node = words[2 * link + FROM_WORD]; node < words[2 * link + TO_WORD]; node++) {
-      const profile = profiles.earn(sources.profileOf(node), doubles[link + IMPULSE]);
-      into.cover(profile + 1);
-      into.add(profile, sources.massOf(node) * doubles[link + PROBABILITY]);
-    }
-    // Sums that differed may become equal but for rounding, so each of these nodes may go into the same mass.
-    this.termsPerMass += words[2 * link + TO_WORD] - words[2 * link + FROM_WORD];
-  }
-
-  private grow(state: number): void {
-    this.heads = grown(this.heads, 2 * state + 2, this.guard);
-    this.states = grown(this.states, this.size + 1, this.guard);
-    this.doubles = grown(this.doubles, this.used + LINK_SIZE, this.guard);
-    this.words = new Int32Array(this.doubles.buffer);
+    for (let i = 0; i < this.size; i++) this.totals[2 * this.states[i]] = this.totals[2 * this.states[i] + 1] = 0;
+    this.size = this.senderCount = this.sources.size = 0;
   }
 }

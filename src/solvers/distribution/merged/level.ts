@@ -40,6 +40,7 @@ export class Gathered {
 
   /** Makes room for the profiles below `count`. */
   cover(count: number): void {
+    if (count <= this.masses.length) return;
     this.masses = grown(this.masses, count);
     this.profiles = grown(this.profiles, count);
   }

@@ -1,6 +1,6 @@
 import { compound, ROUNDOFF, roundings } from "../../../numeric/interval.ts";
 import type { Context } from "../../solver.ts";
-import { STAY_ERROR, stayProbability } from "../../uniformization/rate.ts";
+import { STAY_ERROR } from "../../uniformization/rate.ts";
 import { Clock } from "../prefixes/clock.ts";
 import { NearValues } from "../prefixes/near-values.ts";
 import { type Halt, haltFor, type Order, type Pass } from "../prefixes/passes.ts";
@@ -10,7 +10,9 @@ import { Tally } from "../prefixes/tally.ts";
 import type { Problem } from "../problem.ts";
 import { type Acquaintance, EXPANDED, TIMED, UNKNOWN } from "./acquaintance.ts";
 import { Arrivals } from "./arrivals.ts";
+import { Inbox } from "./inbox.ts";
 import { Gathered } from "./level.ts";
+import { GOAL, ORIGIN, Row } from "./row.ts";
 
 /**
  * Generating a state costs far more than a node in a known one, or an edge. So the threshold holds for all of a state's
@@ -18,7 +20,7 @@ import { Gathered } from "./level.ts";
  */
 const NODE_SHARE = 1 / 16;
 const LINK_SHARE = 1 / 64;
-const EXPANSION_SHARE = 1;
+const EXPANSION_SHARE = 2;
 const PROFILE_SHARE = 1 / 1024;
 
 /** Rough costs, in nanoseconds. */
@@ -44,6 +46,8 @@ export class Sweep {
   private readonly clock: Clock;
   private readonly tally: Tally;
   private readonly levels = new NearValues();
+  private readonly row: Row;
+  private readonly inbox: Inbox;
   private readonly gathered = new Gathered();
   /** What arrives at this level, and at the next. */
   private arrived: Arrivals;
@@ -51,8 +55,6 @@ export class Sweep {
   /** The profiles on arrival at this level, and those after its visit. */
   private before: Profiles;
   private after: Profiles;
-  /** Goal states all have one future, so the first stands for the others. */
-  private goal = -1;
   private jumps = 0;
   /** Behind any mass of the earlier levels, and the most that this level adds. */
   private roundingCount = 0;
@@ -69,6 +71,8 @@ export class Sweep {
     this.known = known;
     this.clock = new Clock(order.pace, problem.horizon, order.threshold);
     this.tally = new Tally(problem, context.accuracy);
+    this.row = new Row(problem, context, this.clock.rate);
+    this.inbox = new Inbox(problem.reward.impulses !== undefined, context.budget);
     this.arrived = new Arrivals(context.budget);
     this.onward = new Arrivals(context.budget);
     this.before = new Profiles(this.levels, context.budget);
@@ -93,25 +97,41 @@ export class Sweep {
   }
 
   private async sweep(): Promise<Halt | undefined> {
-    const { start, budget } = this.context;
-    const { allowance, threshold } = this.order;
+    const { inbox } = this;
+    const { chain } = this.context;
     this.arrived.sources.push(EMPTY, 1);
-    for (const [i, state] of start.states.entries()) this.arrived.link(state, 0, 1, start.probabilities[i], 0);
+    this.arrived.send(this.row, ORIGIN, 0, 1, chain.size);
     for (; this.arrived.size > 0; this.nextLevel()) {
+      const { size, states } = this.arrived;
       this.known.catchUp();
-      for (let next = 0; next < this.arrived.size; ) {
-        const endWork = this.ownWork + SLICE_WORK;
-        while (next < this.arrived.size && this.ownWork < endWork) this.receive(this.arrived.states[next++]);
-        if (this.work > allowance) return { kind: "allowance" };
-        if (budget.due()) await this.pause();
-      }
+      inbox.clear(chain.size);
+      if (!(await this.inSlices(size, (index) => this.admit(states[index])))) return { kind: "allowance" };
       if (this.tooFast > 0) return { kind: "faster", exit: this.tooFast };
-      while (!this.after.settle(this.tally, SLICE_WORK, PROFILE_SHARE * threshold)) {
-        if (this.work > allowance) return { kind: "allowance" };
-        if (budget.due()) await this.pause();
+      inbox.fill(this.arrived, this.row);
+      if (!(await this.inSlices(inbox.size, (index) => this.receive(index)))) return { kind: "allowance" };
+      while (!this.after.settle(this.tally, SLICE_WORK, PROFILE_SHARE * this.order.threshold)) {
+        if (!(await this.mayGoOn())) return { kind: "allowance" };
       }
     }
     return undefined;
+  }
+
+  /** Does `task` for each index below `count`. Returns false if the allowance ran out. */
+  private async inSlices(count: number, task: (index: number) => void): Promise<boolean> {
+    for (let index = 0; index < count; ) {
+      for (const endWork = this.ownWork + SLICE_WORK; index < count && this.ownWork < endWork; ) task(index++);
+      if (!(await this.mayGoOn())) return false;
+    }
+    return true;
+  }
+
+  private async mayGoOn(): Promise<boolean> {
+    const { budget } = this.context;
+    if (budget.due()) {
+      this.order.report(this.work);
+      await budget.pause();
+    }
+    return this.work <= this.order.allowance;
   }
 
   private nextLevel(): void {
@@ -124,36 +144,41 @@ export class Sweep {
     this.jumps++;
   }
 
-  /** Deals with all that arrives in `state` at this level. */
-  private receive(state: number): void {
+  /** Keeps or discards all that arrives in `state` at this level. */
+  private admit(state: number): void {
+    const weight = this.arrived.massOf(state) * this.clock.jumps.atLeast(this.jumps);
+    const moving = roleOf(this.problem, this.context.chain, state) === "moving";
+    if (moving && (weight < NODE_SHARE * this.order.threshold || this.learn(state) === UNKNOWN)) {
+      this.tally.discard(weight);
+    } else this.inbox.keep(state, this.arrived.edgesInto(state));
+  }
+
+  private receive(index: number): void {
     const { problem, tally } = this;
     const { chain } = this.context;
-    const tail = this.clock.jumps.atLeast(this.jumps);
-    const weight = this.arrived.massOf(state) * tail;
+    const state = this.inbox.states[index];
     const moving = roleOf(problem, chain, state) === "moving";
-    if (moving && (weight < NODE_SHARE * this.order.threshold || this.learn(state) === UNKNOWN)) {
-      tally.discard(weight);
-      return;
-    }
-    this.gather(state);
+    this.gather(index);
     const well = endsWell(problem, chain, state);
     if (!moving && !well) {
       const { size, profiles, masses } = this.gathered;
+      const tail = this.clock.jumps.atLeast(this.jumps);
       for (let i = 0; i < size; i++) tally.reject(masses[profiles[i]] * tail);
       return;
     }
     const { sources } = this.onward;
     const from = sources.size;
     const mass = this.visit(moving ? chain.observe(problem.reward.rate, state) : 0, well);
-    if (!this.sendOn(state, moving, from, mass)) sources.size = from;
+    if (!moving) this.row.goal ??= state;
+    if (!this.sendOn(moving ? state : GOAL, mass)) sources.size = from;
   }
 
-  private gather(state: number): void {
-    const { arrived } = this;
-    arrived.gather(state, this.before, this.gathered);
+  private gather(index: number): void {
+    const { inbox } = this;
+    inbox.gather(index, this.arrived.sources, this.before, this.gathered);
     // A mass is a sum of terms, each a product with a probability that rounds at worst as a stay does.
-    this.levelRoundings = Math.max(this.levelRoundings, arrived.termsPerMass + 1 + STAY_ERROR / ROUNDOFF);
-    this.ownWork += arrived.terms * (this.problem.reward.impulses ? EARNING_TERM_WORK : TERM_WORK);
+    this.levelRoundings = Math.max(this.levelRoundings, inbox.termsPerMass + 1 + STAY_ERROR / ROUNDOFF);
+    this.ownWork += inbox.terms * (this.problem.reward.impulses ? EARNING_TERM_WORK : TERM_WORK);
   }
 
   /** Counts the gathered nodes as paths that end here, makes them sources of the next level, and returns their mass. */
@@ -201,44 +226,17 @@ export class Sweep {
     return known.grades[state];
   }
 
-  /** Links the sources from `from` on, which are in `state`, to the next level. Returns false if it discards them all. */
-  private sendOn(state: number, moving: boolean, from: number, mass: number): boolean {
-    const tail = this.clock.jumps.atLeast(this.jumps + 1);
-    const cut = (LINK_SHARE * this.order.threshold) / (tail * mass);
-    if (cut > 1 || (moving && this.known.grades[state] !== EXPANDED)) {
-      this.tally.discard(mass * tail);
+  /** Sends the latest sources, which are in `state`, to the next level. Returns false if it discards them all. */
+  private sendOn(state: number, mass: number): boolean {
+    const weight = mass * this.clock.jumps.atLeast(this.jumps + 1);
+    const cut = (LINK_SHARE * this.order.threshold) / weight;
+    if (cut > 1 || (state !== GOAL && this.known.grades[state] !== EXPANDED)) {
+      this.tally.discard(weight);
       return false;
     }
-    if (moving) this.tally.discard(this.linkRow(state, from, mass, cut) * mass * tail);
-    else {
-      if (this.goal === -1) this.goal = state;
-      this.onward.link(this.goal, from, mass, 1, 0);
-    }
+    this.onward.send(this.row, state, cut, mass, this.context.chain.size);
+    this.tally.discard(weight * this.row.dropped);
+    this.ownWork += EDGE_WORK * this.row.size;
     return true;
-  }
-
-  /** Follows the edges of probability `cut` or more, and returns the probability of the others. */
-  private linkRow(state: number, from: number, mass: number, cut: number): number {
-    const { onward } = this;
-    const { chain } = this.context;
-    const { rates, targets } = chain;
-    const { rate } = this.clock;
-    const first = chain.rowStart[state];
-    const end = chain.rowEnd[state];
-    const stay = stayProbability(rates, first, end, rate);
-    let dropped = stay < cut ? stay : 0;
-    if (stay >= cut) onward.link(state, from, mass, stay, 0);
-    for (let edge = first; edge < end; edge++) {
-      const probability = rates[edge] / rate;
-      if (probability < cut) dropped += probability;
-      else onward.link(targets[edge], from, mass, probability, chain.impulse(this.problem.reward, edge));
-    }
-    this.ownWork += EDGE_WORK * (end - first + 1);
-    return dropped;
-  }
-
-  private pause(): Promise<void> {
-    this.order.report(this.work);
-    return this.context.budget.pause();
   }
 }
