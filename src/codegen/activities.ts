@@ -1,6 +1,8 @@
 /** Emits `activities`, which fires every timed event of an instance and of all below it. */
 import type { Activity, Event, Part, Timed } from "../model/model.ts";
 import { firing, labelOf, restoring } from "./firing.ts";
+import { byGuards } from "./guards.ts";
+import { fireIn } from "./moves.ts";
 import { before, recordsOf, statusOf } from "./names.ts";
 import type { Place } from "./place.ts";
 import { type Lines, type Program, when } from "./program.ts";
@@ -10,11 +12,14 @@ import { countOf, eachMember, Scope } from "./scope.ts";
 export function emitActivities(program: Program, place: Place): void {
   const { activities, recoveries } = place.component;
   const recovering = recoveries.map((recovery) => timed(program, place, recovery, restoring(recovery.name, recovery)));
-  const own = activities.map((activity) => timed(program, place, activity, activity));
+  const own = activities.map((activity) => ({
+    guard: activity.guard,
+    call: timed(program, place, activity, activity),
+  }));
   program.define(
     `activities${place.index}(${recordsOf(place)}, times)`,
     place.hasStatus && when(`${statusOf(place, before)} === FAILED`, recovering, "return;"),
-    own,
+    byGuards(place, own),
     place.children.map((child) => inParts(program, place, child)),
   );
 }
@@ -50,14 +55,9 @@ function dormancy(program: Program, place: Place): Lines {
 }
 
 function inParts(program: Program, owner: Place, members: Place): Lines {
-  const { index, part } = members;
-  const member = before(members);
-  const repair = part?.repair && repairing(program, owner, members, part.repair);
-  if (!members.isInBag) return [`activities${index}(${recordsOf(members)}, times);`, repair];
-  const events = members.isClosed
-    ? `replay${index}(${recordsOf(owner)}, ${member}, ${member}.moves ??= record${index}(activities${index}, ${member}), times * count);`
-    : `activities${index}(${recordsOf(members)}, times * count);`;
-  return eachMember(members, before, member, events, repair);
+  const repair = members.part?.repair && repairing(program, owner, members, members.part.repair);
+  if (!members.isInBag) return [`${fireIn(members, "activities", "times")};`, repair];
+  return eachMember(members, before, before(members), `${fireIn(members, "activities", "times * count")};`, repair);
 }
 
 /** Failed members are all alike, so one of them stands for all. */
@@ -67,16 +67,12 @@ function repairing(program: Program, owner: Place, members: Place, repair: NonNu
   const failed = countOf("failed", members, before);
   const rate = `times * (rate * ${repair.crews ? `Math.min(${failed}, crews)` : failed})`;
   program.define(`repair${index}(${recordsOf(members)}, rate)`, firing(program, members, restoring("repair", repair)));
-  if (members.isClosed) program.add(`let repairs${index};`);
-  const member = before(members);
   return when(
     `${statusOf(members, before)} === FAILED`,
     scope.checked("const rate", repair.rate, "bad-rate", `the repair rate of \`${path}\``, repair),
     repair.crews &&
       scope.checked("const crews", repair.crews, "bad-rate", `the number of crews of \`${path}\``, repair),
     `const total = ${rate};`,
-    members.isClosed
-      ? `if (total > 0) replay${index}(${recordsOf(owner)}, ${member}, repairs${index} ??= record${index}(repair${index}, ${member}), total);`
-      : `if (total > 0) repair${index}(${recordsOf(members)}, total);`,
+    `if (total > 0) ${fireIn(members, "repair", "total")};`,
   );
 }

@@ -3,8 +3,9 @@ import { FAILED, SPARE, STALLED, UP } from "../runtime/manifest.ts";
 import { accountsOf } from "./accounts.ts";
 import { emitActivities } from "./activities.ts";
 import type { CompiledModel } from "./compiled.ts";
-import { emitOpening, firing } from "./firing.ts";
+import { emitHandOver, emitOpening, firing } from "./firing.ts";
 import { emitInstants } from "./instants.ts";
+import { emitKeptMoves } from "./moves.ts";
 import { before, recordsOf } from "./names.ts";
 import { Place } from "./place.ts";
 import { Program } from "./program.ts";
@@ -20,7 +21,7 @@ export function compile(model: Model): CompiledModel {
   const records = system.subtree.filter((place) => place.record === place);
 
   program.add(
-    "const { Bag, outcome, packing, fault, recordMove, newMembers } = services;",
+    "const { Bag, outcome, packing, fault, Recorder, newMembers } = services;",
     "const { weights } = outcome;",
     `const UP = ${UP}, SPARE = ${SPARE}, STALLED = ${STALLED}, FAILED = ${FAILED};`,
     "let tangible, vanishing;",
@@ -31,6 +32,8 @@ export function compile(model: Model): CompiledModel {
     program.add(`// Record ${layout} of the manifest.`);
     emitRecord(program, record, layout);
     emitOpening(program, record);
+    if (!record.owner) emitHandOver(program, record);
+    else if (record.isClosed) emitKeptMoves(program, record, record.owner);
   }
   for (const place of system.subtree) emitPlace(program, place);
   emitInstants(program, system);

@@ -5,7 +5,6 @@ import type { Place } from "./place.ts";
 import type { Lines, Program } from "./program.ts";
 import { Scope } from "./scope.ts";
 import { BlockEmitter } from "./statements.ts";
-import { tellOwner } from "./status.ts";
 
 /** An event as messages and traces name it. */
 export function labelOf(place: Place, { name }: { name: string }): string {
@@ -29,63 +28,35 @@ export function firing(program: Program, place: Place, event: Event): Lines {
   ]);
 }
 
-function eachOutcome(place: Place, event: string, body: Lines): Lines {
+export function eachOutcome(place: Place, event: string, body: Lines): Lines {
   return [
     "do {",
     `open${place.record.index}(${recordsOf(place)});`,
     body,
-    `emit${place.records[0].index}(rate, ${event});`,
+    `emit${place.enclosure.index}(rate, ${event});`,
     `} while (outcome.next(${event}));`,
   ];
 }
 
-/** `open` copies the records on the way to a place into the drafts; `emit` hands on what became of the outermost. */
+/** `open` copies the records on the way to a place into the drafts. */
 export function emitOpening(program: Program, record: Place): void {
   const { index, owner } = record;
-  const isOutermost = record.records.length === 1;
+  const checkOut = (): string =>
+    `${bagOf(record, draft)} = draftBag${index}.checkOut(${bagOf(record, before)}, ${before(record)}.id);`;
   program.define(
     `open${index}(${recordsOf(record)})`,
-    owner &&
-      !isOutermost && [
-        `open${owner.record.index}(${recordsOf(owner)});`,
-        `${bagOf(record, draft)} = draftBag${index}.checkOut(${bagOf(record, before)}, ${before(record)}.id);`,
-      ],
+    owner && record.records.length > 1 && `open${owner.record.index}(${recordsOf(owner)});`,
+    owner && !record.isClosed && checkOut(),
     `copy${index}(${draft(record)}, ${before(record)});`,
   );
-  if (!owner) {
-    const sink = record.hasInstants ? `(urgency0(${draft(record)}) > 0 ? vanishing : tangible)` : "tangible";
-    program.define(
-      "emit0(rate, event)",
-      "const length = pack0(), weighted = rate * outcome.weight;",
-      `if (weighted > 0) ${sink}.add(packing.words, length, weighted, event, outcome.impulses);`,
-    );
-  } else if (isOutermost) emitKeptMoves(program, record, owner);
 }
 
-/** A closed member's outcomes are recorded as moves, which its owner then replays. */
-function emitKeptMoves(program: Program, record: Place, owner: Place): void {
-  const { index } = record;
-  const member = before(record);
-  program.add(`let recorded${index} = [];`);
+/** The system's `emit` hands an outcome to the caller. */
+export function emitHandOver(program: Program, system: Place): void {
+  const sink = system.hasInstants ? "(urgency0(draft0) > 0 ? vanishing : tangible)" : "tangible";
   program.define(
-    `emit${index}(rate, event)`,
-    `recordMove(recorded${index}, members${index}.intern(), rate, event, outcome);`,
-  );
-  program.define(
-    `record${index}(events, member)`,
-    `recorded${index} = [];`,
-    "events(member, 1);",
-    `return recorded${index};`,
-  );
-  program.define(
-    `replay${index}(${recordsOf(owner)}, ${member}, moves, times)`,
-    "for (let i = 0; i < moves.length; i++) {",
-    "const move = moves[i], rate = times * move.rate;",
-    eachOutcome(owner, "move.event", [
-      `${bagOf(record, draft)} = draftBag${index}.without(${bagOf(record, before)}, ${member}.id).add(move.target, 1);`,
-      "outcome.earnAll(move.impulses);",
-      tellOwner(program, record, `${member}.status < STALLED && members${index}.statuses[move.target] >= STALLED`),
-    ]),
-    "}",
+    "emit0(rate, event)",
+    "const length = pack0(), weighted = rate * outcome.weight;",
+    `if (weighted > 0) ${sink}.add(packing.words, length, weighted, event, outcome.impulses);`,
   );
 }

@@ -1,6 +1,7 @@
 /** Emits `urgency`, the rank of the most urgent enabled instant or 0, and `instants`, which fires those of a rank. */
 import type { Instant } from "../model/model.ts";
 import { firing, labelOf } from "./firing.ts";
+import { fireIn } from "./moves.ts";
 import { before, recordsOf, statusOf } from "./names.ts";
 import type { Place } from "./place.ts";
 import { type Lines, type Program, when } from "./program.ts";
@@ -50,10 +51,7 @@ export function emitInstants(program: Program, system: Place): void {
         "total += rate;",
         firing(program, place, instant),
       ]),
-      inParts(
-        (child) =>
-          `total += instants${child.index}(${recordsOf(child)}, times${child.isInBag ? " * count" : ""}, rank);`,
-      ),
+      inParts((child) => `total += ${fireIn(child, "instants", child.isInBag ? "times * count" : "times")};`),
       "return total;",
     );
   }

@@ -2,6 +2,20 @@ import type { Expression } from "../model/expression.ts";
 import type { Component, Part, Statement } from "../model/model.ts";
 import { expressionsOf, instanceOf, operandsOf, statementsOf } from "../model/traverse.ts";
 
+/** Moves are kept for each state of a member and each combination of shared values, so those must be few. */
+const MOST_SHARED_VALUES = 256;
+
+export interface SharedVariable {
+  readonly place: Place;
+  readonly variable: number;
+}
+
+/** A use of the enclosing instance at some depth: of one of its variables, or of anything else. */
+interface Use {
+  readonly depth: number;
+  readonly variable?: number;
+}
+
 /** A component at its position in the tree of parts, with what the emitter needs to know of it. */
 export class Place {
   /** Goes into the names of its generated functions and fields. */
@@ -17,7 +31,10 @@ export class Place {
   readonly subtree: readonly Place[];
   readonly hasInstants: boolean;
 
-  /** The least depth whose state anything here or below reads or writes. */
+  /** The variables of owners that anything here or below reads or writes. */
+  readonly shared: readonly SharedVariable[];
+
+  /** The least depth of which anything here or below reads more than a variable. */
   private readonly reach: number;
   private readonly statements: readonly Statement[];
   /** Whether it can go down while its owner is not failed. */
@@ -33,16 +50,31 @@ export class Place {
     this.children = component.parts.map((child) => new Place(child.component, this, child, numbering));
     this.subtree = [this, ...this.children.flatMap(({ subtree }) => subtree)];
     this.hasInstants = component.instants.length > 0 || this.children.some(({ hasInstants }) => hasInstants);
+    const uses = [
+      ...expressionsOf(component).flatMap(usesIn),
+      ...this.statements.filter((statement) => statement.kind === "assign"),
+    ];
+    const outer = uses.filter(({ depth }) => depth < this.depth);
     this.reach = [
-      ...expressionsOf(component).map(reachOf),
-      ...this.statements.map((statement) => (statement.kind === "assign" ? statement.depth : Infinity)),
+      ...outer.filter(({ variable }) => variable === undefined).map(({ depth }) => depth),
       ...this.children.map(({ reach }) => reach),
     ].reduce((least, depth) => Math.min(least, depth), Infinity);
+    const shared = [
+      ...outer.flatMap(({ depth, variable }) =>
+        variable === undefined ? [] : [{ place: this.lineage[depth], variable }],
+      ),
+      ...this.children.flatMap((child) => child.shared.filter(({ place }) => place !== this)),
+    ];
+    this.shared = [...new Map(shared.map((use) => [`${use.place.index} ${use.variable}`, use])).values()];
     this.canGoDown =
       component.upWhen.length > 0 ||
       this.fails(undefined) ||
       (part !== undefined && owner?.fails(owner.component.parts.indexOf(part)) === true) ||
       this.children.some(({ canGoDown }) => canGoDown);
+  }
+
+  get depth(): number {
+    return this.lineage.length - 1;
   }
 
   /** The names of the parts that lead here, such as `computers.memories`. */
@@ -60,16 +92,27 @@ export class Place {
     return this.owner && !this.isInBag ? this.owner.record : this;
   }
 
-  /** Whether all that happens to a member depends on its own state alone, so that its moves can be kept. */
+  /** How many combinations of values its shared variables have. */
+  get sharedValues(): number {
+    return this.shared.reduce((count, shared) => count * valueCount(shared), 1);
+  }
+
+  /** Whether all that happens to a member depends on its own state and a few shared values, so its moves can be kept. */
   get isClosed(): boolean {
-    const isSealed = this.reach >= this.lineage.length - 1 && !this.hasInstants;
+    const isSealed = this.reach >= this.depth && this.sharedValues <= MOST_SHARED_VALUES;
     return this.isInBag && isSealed && this.lineage.every(({ part }) => !part?.spares);
   }
 
-  /** The records that code here may read, outermost first: back to the nearest closed member, or the system. */
+  /** Where the settling of an event here ends: at the nearest closed member, or the system. */
+  get enclosure(): Place {
+    return this.owner && !this.isClosed ? this.owner.enclosure : this;
+  }
+
+  /** The records that code here may read, outermost first. */
   get records(): Place[] {
     const { record } = this;
-    return record.owner && !record.isClosed ? [...record.owner.records, record] : [record];
+    const standsAlone = record.isClosed && record.shared.length === 0;
+    return record.owner && !standsAlone ? [...record.owner.records, record] : [record];
   }
 
   /** Whether its status can ever be other than up and in service. */
@@ -95,8 +138,16 @@ export class Place {
   }
 }
 
-function reachOf(expression: Expression): number {
-  let instance = instanceOf(expression);
+export function valueCount({ place, variable }: SharedVariable): number {
+  const { min, max } = place.component.variables[variable];
+  return max - min + 1;
+}
+
+function usesIn(expression: Expression): Use[] {
+  const direct = instanceOf(expression);
+  let instance = direct;
   while (instance?.kind === "only") instance = instance.owner;
-  return Math.min(instance?.kind === "enclosing" ? instance.depth : Infinity, ...operandsOf(expression).map(reachOf));
+  const variable = expression.kind === "variable" && instance === direct ? expression.variable : undefined;
+  const own = instance?.kind === "enclosing" ? [{ depth: instance.depth, variable }] : [];
+  return [...own, ...operandsOf(expression).flatMap(usesIn)];
 }

@@ -72,7 +72,7 @@ export function emitRecord(program: Program, record: Place, layout: number): voi
     `class Record${index} {`,
     "constructor() {",
     part && "this.id = 0;",
-    record.isClosed && "this.moves = undefined;",
+    record.isClosed && "this.moves = [];",
     fields.map(blank),
     "}",
     "}",

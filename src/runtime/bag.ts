@@ -81,6 +81,30 @@ export class Bag {
     return this;
   }
 
+  /** Becomes another bag, `from`, with one member moved from the state `id` to `next`. It is the hottest path. */
+  replace(from: Bag, id: number, next: number): this {
+    const { ids, counts, length } = from;
+    this.upCount = from.upCount;
+    this.failedCount = from.failedCount;
+    this.hasDraft = false;
+    this.length = 0;
+    let isPlaced = false;
+    for (let index = 0; index < length; index++) {
+      const other = ids[index];
+      let count = other === id ? counts[index] - 1 : counts[index];
+      if (!isPlaced && (other === next || this.members.precedes(next, other))) {
+        isPlaced = true;
+        if (other === next) count++;
+        else this.append(next, 1);
+      }
+      if (count > 0) this.append(other, count);
+    }
+    if (!isPlaced) this.append(next, 1);
+    this.tally(id, -1);
+    this.tally(next, 1);
+    return this;
+  }
+
   /** Becomes `from` with the draft in place of one member, so that formulas see that member change. */
   checkOut(from: Bag, id: number): this {
     this.without(from, id).append(DRAFT, 1);

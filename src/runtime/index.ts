@@ -7,7 +7,7 @@ import { Instants } from "./instants.ts";
 import type { KernelFactory, Services } from "./kernel.ts";
 import type { Manifest } from "./manifest.ts";
 import { Members } from "./members.ts";
-import { recordMove } from "./moves.ts";
+import { Recorder } from "./moves.ts";
 import { Outcome } from "./outcome.ts";
 
 export function createGenerator(createKernel: KernelFactory, manifest: Manifest): Generator {
@@ -19,7 +19,7 @@ export function createGenerator(createKernel: KernelFactory, manifest: Manifest)
   };
   const newMembers: Services["newMembers"] = (layout, kind) =>
     new Members(kind, packing, (member) => describeMember(member, records[layout]), fault);
-  const kernel = createKernel({ Bag, outcome, packing, fault, recordMove, newMembers });
+  const kernel = createKernel({ Bag, outcome, packing, fault, Recorder, newMembers });
   const instants = new Instants(kernel, fault);
   const { pending } = instants;
 

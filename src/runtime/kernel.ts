@@ -3,7 +3,7 @@ import type { TransitionSink } from "../generator/generator.ts";
 import type { Bag } from "./bag.ts";
 import type { Fault } from "./faults.ts";
 import type { MemberKind, Members, Packing } from "./members.ts";
-import type { recordMove } from "./moves.ts";
+import type { Recorder } from "./moves.ts";
 import type { Outcome } from "./outcome.ts";
 
 export interface Services {
@@ -11,7 +11,7 @@ export interface Services {
   readonly outcome: Outcome;
   readonly packing: Packing;
   readonly fault: Fault;
-  readonly recordMove: typeof recordMove;
+  readonly Recorder: typeof Recorder;
   /** `layout` is the index of the member's record in the manifest. */
   readonly newMembers: (layout: number, kind: MemberKind) => Members;
 }

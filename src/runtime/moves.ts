@@ -1,19 +1,45 @@
 import type { Outcome } from "./outcome.ts";
 
-/** What can happen to a member that reads nothing outside itself. It is worked out once for each of its states. */
-export interface Move {
+/** One thing that can happen to a closed member. */
+interface Move {
+  /** The member's next state. */
   readonly target: number;
+  /** The next values of the variables that it shares, as one number. */
+  readonly shared: number;
   rate: number;
   readonly event: number;
   readonly impulses: Float64Array | undefined;
 }
 
-/** Adds an outcome to `moves`. Outcomes with the same effect become one move. */
-export function recordMove(moves: Move[], target: number, rate: number, event: number, outcome: Outcome): void {
-  const { impulses } = outcome;
-  const sameImpulses = (move: Move): boolean =>
-    move.impulses && impulses ? move.impulses.every((amount, i) => amount === impulses[i]) : move.impulses === impulses;
-  const twin = moves.find((move) => move.target === target && sameImpulses(move));
-  if (twin) twin.rate += rate * outcome.weight;
-  else moves.push({ target, rate: rate * outcome.weight, event, impulses: impulses?.slice() });
+export interface Moves {
+  readonly moves: readonly Move[];
+  /** Of instants: the sum of their weights. */
+  readonly weight: number;
+}
+
+/** Collects the moves out of one state of a member. Outcomes with the same effect become one move. */
+export class Recorder {
+  private readonly moves = new Map<string, Move>();
+  private readonly outcome: Outcome;
+
+  constructor(outcome: Outcome) {
+    this.outcome = outcome;
+  }
+
+  begin(): this {
+    this.moves.clear();
+    return this;
+  }
+
+  add(target: number, shared: number, rate: number, event: number): void {
+    const { impulses, weight } = this.outcome;
+    const effect = `${target} ${shared} ${impulses ?? ""}`;
+    const twin = this.moves.get(effect);
+    if (twin) twin.rate += rate * weight;
+    else this.moves.set(effect, { target, shared, rate: rate * weight, event, impulses: impulses?.slice() });
+  }
+
+  end(weight = 0): Moves {
+    return { moves: [...this.moves.values()], weight };
+  }
 }

@@ -60,6 +60,16 @@ test("a loop of instants is left with the right probabilities", async () => {
   expectToHold(await solved(ruin, "P(at(purse == 10, 0))"), (1 - 1.5 ** 3) / (1 - 1.5 ** 10));
 });
 
+test("many activities that each demand one value of a variable all still fire", async () => {
+  const steps = Array.from({ length: 1600 }, (_, i) => {
+    return `activity a${i} at 1 when x == ${i % 40} and y == ${Math.floor(i / 40)} { x = ${(i + 1) % 40}; y = ${Math.floor((i + 1) / 40)} }`;
+  });
+  const model = compiled(
+    `system S { var x: 0..39 = 0  var y: 0..40 = 0  ${steps.join("\n")}  activity back at 1 when x > 38 { x = 0 } }`,
+  );
+  expect(await countStates(instantiate(model))).toEqual({ states: 1601, transitions: 1640 });
+});
+
 describe("a fault met in exploration", () => {
   const system = (members) =>
     `system S { var n: 0..3 = 0  activity step at 1 when n < 2 { n += 1 }  ${members} } reward r = 0`;
