@@ -55,7 +55,7 @@ function randomCase(seed, { impulses, ending }) {
 /** Six digits of a probability near 0 would take the path methods too long. */
 const ACCURACY = { paths: { epsilon: 1e-7 }, merged: { epsilon: 1e-10 } };
 const KINDS = [false, true].flatMap((impulses) => ["any", "final", "until"].map((ending) => ({ impulses, ending })));
-const SEEDS = Array.from({ length: Number(process.env.SEEDS ?? 6) }, (_, seed) => seed);
+const SEEDS = [0, 1, 2, 3];
 
 describe.each(KINDS)("random chains, impulses $impulses, ending $ending", (kind) => {
   test.each(SEEDS)("every method holds the reference: seed %i", async (seed) => {

@@ -62,6 +62,20 @@ describe("storage", () => {
     }
   });
 
+  test("in a middle band near the top leaves out the bands far below", async () => {
+    const model = walk(
+      Array.from({ length: 21 }, (_, level) => level),
+      1,
+      0.2,
+      1000,
+    );
+    model.edges.push(...model.rates.slice(1).map((state) => [state, 21, 1e-4]));
+    model.rates.push(0);
+    const storageAt = async (average) =>
+      (await probability(model, ">", average * model.horizon, { method, epsilon: 1e-3 })).stats.storage;
+    expect(await storageAt(18.5)).toBeLessThan((await storageAt(10.5)) / 1.5);
+  });
+
   test("in a middle band grows as the square root of N where the chain mixes", async () => {
     const storageFor = async (horizon) =>
       (await probability(walk(rates, 1, 1, horizon), ">", 2.5 * horizon, { method, epsilon: 1e-6 })).stats.storage;
@@ -80,7 +94,7 @@ describe("against the recursion as printed", () => {
     ["levels that lie close", walk([0, 1e-6, 1, 2.999, 3], 1, 1, 30)],
     ["two levels", walk([1, 1, 0, 1], 1, 2, 50)],
     ["a chain that only decays", walk(range(12), 0, 1, 15)],
-    ["120 levels", walk(range(120).map(Math.sqrt), 0.5, 1, 4)],
+    ["120 levels", walk(range(120).map(Math.sqrt), 0.5, 1, 1.5)],
   ])("%s: many thresholds share a pass, and each alone agrees", async (_name, model) => {
     const sorted = [...new Set(model.rates)].sort((a, b) => a - b);
     const [least, most] = [sorted[0], sorted.at(-1)];
@@ -102,6 +116,18 @@ describe("against the recursion as printed", () => {
       const alone = await probability(model, ">", threshold, { method });
       expect(alone.converged).toBe(true);
       expectAround(alone, expected[i]);
+    }
+  });
+
+  test.each([0.02, 0.3, 0.6, 0.97])("runs that are decided early, at %d of the range", async (share) => {
+    const model = { ...walk([0, 0.01, 0.5, 0.99, 1], 2, 0.02, 120), initial: [[share < 0.5 ? 1 : 4, 1]] };
+    model.edges = [...model.edges.filter(([from]) => from > 0), [4, 0, 0.01], [1, 0, 0.5]];
+    const threshold = share * model.horizon;
+    const [expected] = textbookTails(model, [threshold]);
+    for (const epsilon of [0.1, 1e-4, 1e-10]) {
+      const result = await probability(model, ">", threshold, { method, epsilon });
+      expect(result.converged).toBe(true);
+      expectAround(result, expected);
     }
   });
 

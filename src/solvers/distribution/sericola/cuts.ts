@@ -76,22 +76,21 @@ export class Cumulative {
   private after = new Float64Array(1);
   private first = 0;
   private length = 0;
-  private settled = 0;
 
-  /** `masses` starts at position `first`. The `settled` mass lies beyond every finite cut. */
-  load(masses: Float64Array, first: number, settled: number): void {
+  /** `masses` starts at position `first`. The settled mass lies below, or above, every finite cut. */
+  load(masses: Float64Array, first: number, below: number, above: number): void {
     const { length } = masses;
     if (length >= this.before.length) {
       this.before = new Float64Array(2 * length);
       this.after = new Float64Array(2 * length);
     }
     const { before, after } = this;
-    after[length] = settled;
+    before[0] = below;
+    after[length] = above;
     for (let i = 0; i < length; i++) before[i + 1] = before[i] + masses[i];
     for (let i = length - 1; i >= 0; i--) after[i] = after[i + 1] + masses[i];
     this.first = first;
     this.length = length;
-    this.settled = settled;
   }
 
   /** Adds the runs with n events to the two sides of a cut. */
@@ -99,8 +98,8 @@ export class Cumulative {
     const { before, after, length } = this;
     let above = 0;
     let below = 0;
-    if (cut.level === -Infinity) above = high.weight(n) * after[0];
-    else if (cut.level === Infinity) below = high.weight(n) * (before[length] + this.settled);
+    if (cut.level === -Infinity) above = high.weight(n) * (before[0] + after[0]);
+    else if (cut.level === Infinity) below = high.weight(n) * (before[0] + after[0]);
     else {
       const firstAbove = cut.level * (n + 1) + 1 - cut.atomAbove - this.first;
       const last = Math.min(lastCount, n - high.left);

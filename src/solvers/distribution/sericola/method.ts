@@ -1,6 +1,6 @@
 /** Nabli and Sericola (1996), with the storage reductions of Suñé, Carrasco, Nabli and Sericola (2010). */
 import { LimitReached } from "../../../chain/budget.ts";
-import { above, compound, type Interval, roundings } from "../../../numeric/interval.ts";
+import { above, compound, type Interval, intersect, roundings } from "../../../numeric/interval.ts";
 import type { Poisson } from "../../../numeric/poisson.ts";
 import { STAY_ERROR, uniformRate } from "../../uniformization/rate.ts";
 import type { DistributionMethod } from "../problem.ts";
@@ -10,7 +10,9 @@ import { type Outcome, type Pass, type Recursive, tighten } from "../recursion/t
 import { Cumulative, type WeightedCut, Weights } from "./cuts.ts";
 import { Forecast } from "./forecast.ts";
 import { type Layout, layoutOf, paperTruncations } from "./layout.ts";
+import { MoveError } from "./moves.ts";
 import { Transport } from "./transport.ts";
+import { Verdicts } from "./verdicts.ts";
 
 export const sericola: DistributionMethod = {
   solve: (problem, context, patience) => tighten(SERICOLA, problem, context, patience),
@@ -22,14 +24,17 @@ const SERICOLA: Recursive = {
   run: (pass) => new Recursion(pass).run(),
 };
 
-/** Shares of the target width: for each of the truncations N and C, for dropped mass, and for the least weight kept. */
+/** Shares of the target width: each of the truncations N and C, dropped mass, each risk, and the least weight. */
 const TRUNCATION_SHARE = 0.1;
 const DROP_SHARE = 0.2;
+const RISK_SHARE = 0.005;
 const CUTOFF_SHARE = 1e-3;
 /** The work between two looks at the budget. */
 const CHUNK_WORK = 2e6;
-/** Covers underflow, the kernel's stand-in for 0, and the moves that `Transport.moveError` leaves out. */
+/** Covers underflow, and the kernel's stand-in for 0. */
 const ABSOLUTE_ERROR = 1e-45;
+/** Covers the rounding of the bounds on errors themselves. */
+const SLACK = 1.001;
 
 class Recursion {
   private readonly pass: Pass;
@@ -42,7 +47,10 @@ class Recursion {
   /** By group, then by bound. */
   private readonly cuts: WeightedCut[][];
   private readonly transport: Transport;
+  /** Only in the middle bands. */
+  private readonly verdicts: Verdicts | undefined;
   private readonly stepError: number;
+  private readonly moveError: MoveError;
   private readonly sides: Sides[];
   private readonly cumulative = new Cumulative();
   /** How many visits have been made and weighed. */
@@ -77,6 +85,10 @@ class Recursion {
     );
     this.stepError = compound(STAY_ERROR, roundings(columns.longest + 2));
     this.transport = new Transport(columns, levels, this.lastStep, lastCount, context.budget);
+    this.moveError = new MoveError(levels.rates, this.lastStep + 1, this.transport.edgeWidth, RISK_SHARE * groupTarget);
+    const allCuts = groups.flatMap((group) => group.cuts);
+    this.verdicts =
+      edgeMean === undefined ? new Verdicts(levels.rates, allCuts, this.mean, RISK_SHARE * groupTarget) : undefined;
     this.sides = problem.bounds.map(() => ({ hit: 0, miss: 0 }));
   }
 
@@ -119,19 +131,21 @@ class Recursion {
 
   /** Makes some visits, of which only a single one may have a Poisson weight. Returns the work that it took. */
   private visit(count: number): number {
-    const { transport, visits } = this;
+    const { transport, verdicts, visits } = this;
+    if (verdicts) transport.settleBeyond(verdicts.above(visits), verdicts.below(visits));
     const stillRunning = this.events.beyond(visits - 1);
     const allowance = (DROP_SHARE * this.pass.target - this.dropped) / (this.lastStep + 1 - visits);
-    const { dropped, work } = transport.advance(visits, count, Math.max(0, allowance) / stillRunning);
-    this.dropped += dropped * stillRunning;
+    const advance = transport.advance(visits, count, Math.max(0, allowance) / stillRunning);
+    this.dropped += advance.dropped * stillRunning;
     this.visits += count;
-    if (visits < this.events.left) return work;
+    this.moveError.record(count, this.visits, advance);
+    if (visits < this.events.left) return advance.work;
     for (let group = 0; group < this.cuts.length; group++) {
       transport.sum(group, this.cumulative);
       const cuts = this.cuts[group];
       for (let i = 0; i < cuts.length; i++) this.cumulative.weigh(cuts[i], visits, this.sides[i]);
     }
-    return work;
+    return advance.work;
   }
 
   private bounds(): Interval[] {
@@ -140,22 +154,25 @@ class Recursion {
     // Summing a group, the mass of a settling node, a cumulative row, the terms of a cut, and all steps and groups.
     const additions =
       region.size + transport.positions + 2 * transport.widest + (visits + 1) * (this.cuts.length + 1) + 4;
-    const relativeError = compound(
+    const otherError = compound(
       context.start.relativeError,
-      above(Math.expm1(visits * this.stepError) * 1.001),
-      transport.moveError,
+      above(Math.expm1(visits * this.stepError) * SLACK),
       // Two weights to a term, whose means have up to twice the roundings that `Poisson` allows for.
       ...Array<number>(4).fill(weights.relativeError),
       roundings(additions),
     );
+    const errors = this.moveError.alternatives().map(({ relative, absolute }) => ({
+      relativeError: compound(otherError, relative),
+      absoluteError: above((ABSOLUTE_ERROR + absolute + (this.verdicts?.error ?? 0)) * (SLACK + 2 * otherError)),
+    }));
     const lost = region.lost + this.dropped + events.missing + events.beyond(visits - 1);
     return this.sides.map((sides, i) => {
       const uncounted = this.cuts.reduce(
         (sum, cuts) => sum + cuts[i].low.beyond(cuts[i].lastCount) + cuts[i].high.missing,
         0,
       );
-      const unknown = above((lost + uncounted) * (1.001 + 2 * relativeError));
-      return probabilityFrom(sides, { unknown, relativeError, absoluteError: ABSOLUTE_ERROR });
+      const unknown = above((lost + uncounted) * (SLACK + 2 * errors[0].relativeError));
+      return errors.map((error) => probabilityFrom(sides, { unknown, ...error })).reduce(intersect);
     });
   }
 }

@@ -14,11 +14,12 @@ class Row {
   origin: usize;
   from: i32;
   to: i32;
-  /** Mass whose position no longer matters. */
-  settled: f64;
+  /** Settled mass, whose position no longer matters. */
+  below: f64;
+  above: f64;
 }
 
-const ROW_BYTES: usize = 24;
+const ROW_BYTES: usize = 32;
 const BLOCK = 4;
 const BLOCK_BYTES: usize = 32;
 /** How far a sweep goes past the end of a row before it looks again at what it carries. */
@@ -40,6 +41,14 @@ let scratch: usize = 0;
 let rows: usize = 0;
 let nextRows: usize = 0;
 
+/** The lines of `verdicts.ts`, and the positions that they leave unsettled at the present visit. */
+let aboveBands = 0;
+let aboveShare: f64 = 0;
+let belowBands = 0;
+let belowShare: f64 = 0;
+let floor = 0;
+let ceiling = i32.MAX_VALUE;
+
 /** Rows are written to the two halves of the arena in turn. */
 let arena: usize = 0;
 let halfBytes: usize = 0;
@@ -49,9 +58,14 @@ let cursor: usize = 0;
 /** The part of the scratch row that is in use, and its settled mass. */
 export let from = 0;
 export let to = 0;
-export let settled: f64 = 0;
-/** Of the last call of `advance`: the mass dropped, the cells gathered, the widest row, and the most bytes in rows. */
+export let below: f64 = 0;
+export let above: f64 = 0;
+/**
+ * Of the last call of `advance`: the mass dropped, mass times the slots that it moved, the cells gathered, the widest
+ * row, and the most bytes in rows.
+ */
 export let dropped: f64 = 0;
+export let hauled: f64 = 0;
 export let cells: f64 = 0;
 export let widest = 0;
 export let fullest: usize = 0;
@@ -71,6 +85,13 @@ export function setBands(count: i32, levelsAt: usize, width: i32, scratchAt: usi
   scratch = scratchAt;
 }
 
+export function setLines(bandsAbove: i32, shareAbove: f64, bandsBelow: i32, shareBelow: f64): void {
+  aboveBands = bandsAbove;
+  aboveShare = shareAbove;
+  belowBands = bandsBelow;
+  belowShare = shareBelow;
+}
+
 /** Before the first visit all mass is at position 0 of the last node, which has no predecessor. */
 export function begin(rowsAt: usize, arenaAt: usize, bytesInHalf: usize): void {
   rows = rowsAt;
@@ -85,15 +106,19 @@ export function begin(rowsAt: usize, arenaAt: usize, bytesInHalf: usize): void {
 
 /**
  * Makes the visits `first` up to `end`. Returns false, and is of no more use, if the arena is too small.
- * Each node may drop `negligible` mass in five places at each visit.
+ * Each node may drop `negligible` mass in six places at each visit.
  */
 export function advance(first: i32, end: i32, negligible: f64): bool {
-  dropped = cells = 0;
+  dropped = hauled = cells = 0;
   widest = 0;
   fullest = 0;
   for (let visit = first; visit < end; visit++) {
     const half = arena + nextHalf * halfBytes;
     cursor = half;
+    if (edgeWidth === 0) {
+      ceiling = positionOf(aboveBands, aboveShare, visit);
+      floor = bands * (visit + 1) + 1 - positionOf(belowBands, belowShare, visit);
+    }
     for (let node = 0; node < nodeCount; node++) {
       gather(node);
       const shift = from < to ? move(load<i32>(nodeLevels + 4 * node), visit, negligible) : 0;
@@ -109,18 +134,24 @@ export function advance(first: i32, end: i32, negligible: f64): bool {
   return true;
 }
 
+function positionOf(wholeBands: i32, share: f64, visit: i32): i32 {
+  return wholeBands * (visit + 1) + <i32>min(<f64>visit + 1, ceil(share * visit));
+}
+
 /** Sums the rows of a node's predecessors, each times its chance, into the scratch row. */
 export function gather(node: i32): void {
   let least = i32.MAX_VALUE;
   let greatest = 0;
-  let settledSum: f64 = 0;
+  let belowSum: f64 = 0;
+  let aboveSum: f64 = 0;
   let count: i64 = 0;
   const base = rows;
   const end = load<i32>(firstEdges + 4 * node, 4);
   for (let edge = load<i32>(firstEdges + 4 * node); edge < end; edge++) {
     const row = rowOf(base, load<i32>(sources + 4 * edge));
     const chance = load<f64>(chances + 8 * edge);
-    settledSum += chance * row.settled;
+    belowSum += chance * row.below;
+    aboveSum += chance * row.above;
     if (row.to === 0) continue;
     least = min(least, row.from);
     greatest = max(greatest, row.to);
@@ -138,7 +169,8 @@ export function gather(node: i32): void {
   }
   from = min(least, greatest);
   to = greatest;
-  settled = settledSum;
+  below = belowSum;
+  above = aboveSum;
   cells += <f64>count;
 }
 
@@ -146,11 +178,18 @@ export function clear(first: i32, end: i32): void {
   for (let i = first; i < end; i++) store<f64>(cell(i), CLEAN);
 }
 
+/** Clears some cells, and returns their sum. */
+function take(first: i32, end: i32): f64 {
+  let sum: f64 = 0;
+  for (let i = first; i < end; i++) sum += load<f64>(cell(i));
+  clear(first, end);
+  return sum;
+}
+
 /** Adds a visit to the scratch row, in place. Returns what to add to an index of the row to get its new position. */
 function move(level: i32, visit: i32, negligible: f64): i32 {
   if (level < 0) {
-    for (let i = from; i < to; i++) settled += load<f64>(cell(i));
-    clear(from, to);
+    above += take(from, to);
     from = to = 0;
     return 0;
   }
@@ -180,9 +219,8 @@ function moveInFirstBand(level: i32, negligible: f64): void {
     carry = sweepUp(cell(i), cell(i), end - i, level, 0, carry);
     i = end;
   }
-  settled += load<f64>(cell(last));
-  store<f64>(cell(last), CLEAN);
-  if (i === last) settled += carry;
+  above += take(last, edgeWidth);
+  if (i === last) above += carry;
   else dropped += carry;
   to = i;
 }
@@ -275,6 +313,7 @@ function sweep(up: bool, source: usize, target: usize, count: i32, pass: f64, st
     let lastV = lastU;
     let nearY = lastU;
     let farY = lastU;
+    let loads = lastU;
     let near = f64x2.add(v128.load(source + nearAt), up ? f64x2(carry, 0) : f64x2(0, carry));
     while (true) {
       const far = v128.load(source + farAt);
@@ -284,6 +323,7 @@ function sweep(up: bool, source: usize, target: usize, count: i32, pass: f64, st
       farY = f64x2.add(f64x2.add(farV, f64x2.mul(a2, nearV)), f64x2.mul(a4, farY));
       v128.store(target + nearAt, f64x2.mul(left, nearY));
       v128.store(target + farAt, f64x2.mul(left, farY));
+      loads = f64x2.add(loads, f64x2.add(nearY, farY));
       lastU = far;
       lastV = farV;
       source += BLOCK * step;
@@ -292,11 +332,13 @@ function sweep(up: bool, source: usize, target: usize, count: i32, pass: f64, st
       if (count < BLOCK) break;
       near = v128.load(source + nearAt);
     }
+    hauled += f64x2.extract_lane(loads, 0) + f64x2.extract_lane(loads, 1);
     carry = pass * (up ? f64x2.extract_lane(farY, 1) : f64x2.extract_lane(farY, 0));
   }
   for (; count > 0; count--) {
     const held = carry + load<f64>(source);
     store<f64>(target, stay * held);
+    hauled += held;
     carry = pass * held;
     source += step;
     target += step;
@@ -309,8 +351,19 @@ function behind(up: bool, previous: v128, pair: v128): v128 {
   return up ? v128.shuffle<f64>(previous, pair, 1, 2) : v128.shuffle<f64>(pair, previous, 1, 2);
 }
 
-/** Moves the scratch row to the arena, without the blocks of negligible mass at its ends. */
+/** Moves the scratch row to the arena, without the mass at its ends that is settled or negligible. */
 function keep(row: Row, shift: i32, negligible: f64): void {
+  widest = max(widest, to - from);
+  if (from + shift < floor) {
+    const first = min(to, floor - shift);
+    below += take(from, first);
+    from = first;
+  }
+  if (to + shift > ceiling) {
+    const end = max(from, ceiling - shift);
+    above += take(end, to);
+    to = end;
+  }
   let first = (from + shift) & -BLOCK;
   let end = from < to ? (to + shift + BLOCK - 1) & -BLOCK : first;
   const origin = cell(-shift);
@@ -328,10 +381,9 @@ function keep(row: Row, shift: i32, negligible: f64): void {
     high = sum;
     inline.always(clearBlock(origin + 8 * (end - BLOCK)));
   }
-  const keeps = settled > negligible;
-  dropped += low + high + (keeps ? 0 : settled);
-  widest = max(widest, to - from);
-  row.settled = keeps ? settled : 0;
+  row.below = below > negligible ? below : 0;
+  row.above = above > negligible ? above : 0;
+  dropped += low + high + (below - row.below) + (above - row.above);
   row.origin = cursor - 8 * first;
   row.from = first;
   row.to = first < end ? end : 0;

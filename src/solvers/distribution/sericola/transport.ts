@@ -1,39 +1,47 @@
 import { type Budget, LimitReached } from "../../../chain/budget.ts";
 import { Workspace } from "../../../kernels/workspace.ts";
-import { roundings } from "../../../numeric/interval.ts";
 import type { Columns } from "../recursion/columns.ts";
 import type { Levels } from "../recursion/levels.ts";
 import type { Cumulative } from "./cuts.ts";
 import binary from "./transport.wasm.ts";
+import type { Line } from "./verdicts.ts";
 
 /** The exports of transport.as.ts. */
 interface Kernel {
   setChain(count: number, firstEdges: number, sources: number, chances: number, nodeLevels: number): void;
   setBands(count: number, levels: number, edgeWidth: number, scratch: number): void;
+  setLines(bandsAbove: number, shareAbove: number, bandsBelow: number, shareBelow: number): void;
   begin(rows: number, arena: number, bytesInHalf: number): void;
   advance(first: number, end: number, negligible: number): boolean;
   gather(column: number): void;
   clear(from: number, to: number): void;
   readonly from: WebAssembly.Global;
   readonly to: WebAssembly.Global;
-  readonly settled: WebAssembly.Global;
+  readonly below: WebAssembly.Global;
+  readonly above: WebAssembly.Global;
   readonly dropped: WebAssembly.Global;
+  readonly hauled: WebAssembly.Global;
   readonly cells: WebAssembly.Global;
   readonly widest: WebAssembly.Global;
   readonly fullest: WebAssembly.Global;
 }
 
-const ROW_BYTES = 24;
+/** What some visits did. */
+export interface Advance {
+  readonly dropped: number;
+  /** Mass times the slots that it moved. */
+  readonly hauled: number;
+  /** The most positions in a row. */
+  readonly widest: number;
+  readonly work: number;
+}
+
+const ROW_BYTES = 32;
 const BLOCK = 4;
-const DROPS_PER_VISIT = 5;
+const DROPS_PER_VISIT = 6;
 /** The arena is mostly never touched, so it may claim most of the memory that is left. */
 const ARENA_SHARE = 0.9;
 const LARGEST_ARENA = 3 * 2 ** 30;
-/** Roundings in a visit: for each slot that mass moves, and besides. */
-const ROUNDINGS_PER_SLOT = 6;
-const ROUNDINGS_PER_VISIT = 12;
-/** Less than 1e-60 of the mass moves further in one visit than this many times the mean move. */
-const FAR_MOVE = 140;
 /** In nanoseconds. */
 const WORK = { cell: 0.4, edge: 2, node: 10 };
 
@@ -45,14 +53,13 @@ export class Transport {
   storage = 0;
   /** The most that a row can have. */
   readonly positions: number;
-  private moveRoundings = 0;
+  /** The slots kept of the first band, or 0 if all bands are kept. */
+  readonly edgeWidth: number;
   private readonly kernel: Kernel;
   private readonly columns: Columns;
   private readonly scratch: Float64Array;
   /** The index of position 0 in `scratch`. */
   private readonly margin: number;
-  private readonly edgeWidth: number;
-  private readonly longestMove: number;
 
   /** @param lastCount is C if only the first band matters, and otherwise infinite */
   constructor(columns: Columns, { rates, ofNode }: Levels, lastStep: number, lastCount: number, budget: Budget) {
@@ -61,7 +68,6 @@ export class Transport {
     this.columns = columns;
     this.edgeWidth = lastCount < Infinity ? wholeBlocks(lastCount + 1) : 0;
     this.margin = wholeBlocks(bands + BLOCK);
-    this.longestMove = FAR_MOVE * meanLongestMove(rates);
     const positions = this.edgeWidth || wholeBlocks(bands * (lastStep + 1) + 1);
     this.positions = positions;
     const scratchLength = positions + 2 * this.margin;
@@ -87,23 +93,21 @@ export class Transport {
     );
   }
 
-  /** The relative error that all visits so far have added. In the first band, mass only ever moves one way. */
-  get moveError(): number {
-    return roundings(this.moveRoundings + ROUNDINGS_PER_SLOT * this.edgeWidth);
+  /** From now on, mass beyond these lines is settled. In the first band they are not needed. */
+  settleBeyond(above: Line, below: Line): void {
+    this.kernel.setLines(above.bands, above.share, below.bands, below.share);
   }
 
   /** Makes `count` visits from number `first` on, each of which may drop `allowance` of the mass. */
-  advance(first: number, count: number, allowance: number): { dropped: number; work: number } {
+  advance(first: number, count: number, allowance: number): Advance {
     const { kernel } = this;
     const { nodeCount, sources } = this.columns;
     if (!kernel.advance(first, first + count, allowance / (DROPS_PER_VISIT * nodeCount))) {
       throw new LimitReached("the recursion needs more memory than the limit allows");
     }
-    const slots = this.edgeWidth > 0 ? 0 : Math.min(this.longestMove, kernel.widest.value + BLOCK);
-    this.moveRoundings += count * (ROUNDINGS_PER_VISIT + ROUNDINGS_PER_SLOT * slots);
     this.storage = Math.max(this.storage, (2 * kernel.fullest.value) / 8);
     const work = WORK.cell * kernel.cells.value + count * (WORK.edge * sources.length + WORK.node * nodeCount);
-    return { dropped: kernel.dropped.value, work };
+    return { dropped: kernel.dropped.value, hauled: kernel.hauled.value, work, widest: kernel.widest.value + BLOCK };
   }
 
   /** Loads the sum of the rows of a group. */
@@ -112,7 +116,7 @@ export class Transport {
     kernel.gather(this.columns.nodeCount + group);
     const from: number = kernel.from.value;
     const to: number = kernel.to.value;
-    cumulative.load(this.scratch.subarray(margin + from, margin + to), from, kernel.settled.value);
+    cumulative.load(this.scratch.subarray(margin + from, margin + to), from, kernel.below.value, kernel.above.value);
     kernel.clear(from, to);
     this.widest = Math.max(this.widest, to - from);
   }
@@ -120,10 +124,4 @@ export class Transport {
 
 function wholeBlocks(length: number): number {
   return BLOCK * Math.ceil(length / BLOCK);
-}
-
-/** Bounds the mean number of slots that a visit moves mass by. */
-function meanLongestMove(rates: Float64Array): number {
-  const range = rates[rates.length - 1] - rates[0];
-  return rates.reduce((most, rate, i) => (i === 0 ? most : Math.max(most, range / (rate - rates[i - 1]))), 0);
 }
