@@ -78,7 +78,7 @@ export async function reachProbabilities(
   context: Context,
 ): Promise<Interval[]> {
   const runs = await Runs.from(states, passage, context);
-  return probabilityBounds(context.accuracy, async (opposite, tolerance) => {
+  return probabilityBounds(context.accuracy, runs.effort, async (opposite, tolerance) => {
     const chances = await runs.chances(() => true, opposite !== negated, tolerance);
     return Array.from(runs.graph.sources, (node) => entry(chances, node));
   });

@@ -1,6 +1,6 @@
 /** Moments of the time of a passage, and of the reward accrued until it ends. */
 import type { Chain } from "../../chain/chain.ts";
-import { EVERYTHING, exactly, type Interval, subtract } from "../../numeric/interval.ts";
+import { EVERYTHING, exactly, subtract } from "../../numeric/interval.ts";
 import type { Reward } from "../../query/query.ts";
 import { meanAnswer, type Parts } from "../linear/answers.ts";
 import { Components } from "../linear/components.ts";
@@ -70,17 +70,17 @@ async function drifts(
     if (gains !== losses) signs.add(gains ? 1 : -1);
     if (!(gains && losses)) continue;
     const closed = new ClosedClass(members, restrictor, effort);
-    const means = await mapParts(rates, (part) => closed.mean(part, ({ lower }: Interval) => DRIFT_TOLERANCE * lower));
+    const means = await mapParts(rates, (part) => closed.mean(part, DRIFT_TOLERANCE));
     const drift = subtract(means.gains, means.losses);
     signs.add(drift.lower > 0 ? 1 : drift.upper < 0 ? -1 : Number.NaN);
   }
   return signs;
 }
 
-function endlessAnswer(signs: ReadonlySet<number>, order: number, { method }: Effort): Answer {
+function endlessAnswer(signs: ReadonlySet<number>, order: number, { method, stopped = NO_VALUE }: Effort): Answer {
   if (order % 2 === 0 && (signs.has(1) || signs.has(-1))) return { bounds: exactly(Infinity), method };
   const [sign] = signs;
-  if (signs.size > 1 || Number.isNaN(sign)) return { bounds: EVERYTHING, method, stopped: NO_VALUE };
+  if (signs.size > 1 || Number.isNaN(sign)) return { bounds: EVERYTHING, method, stopped };
   return { bounds: exactly(sign * Infinity), method };
 }
 

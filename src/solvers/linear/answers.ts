@@ -19,11 +19,15 @@ function firstTolerance({ digits, epsilon }: Accuracy): number {
 }
 
 /** Runs `pass`, which returns by what factor its bounds are too wide, with ever finer tolerances while that helps. */
-async function tighten(accuracy: Accuracy, pass: (tolerance: number) => Promise<number>): Promise<void> {
+async function tighten(
+  accuracy: Accuracy,
+  effort: Effort,
+  pass: (tolerance: number) => Promise<number>,
+): Promise<void> {
   let tolerance = firstTolerance(accuracy);
   for (let count = 0, before = Infinity; count < PASSES; count++) {
     const excess = await pass(tolerance);
-    if (excess <= 1 || !(excess < before / 2) || tolerance === FINEST_TOLERANCE) return;
+    if (excess <= 1 || effort.stopped || !(excess < before / 2) || tolerance === FINEST_TOLERANCE) return;
     tolerance = Math.max(FINEST_TOLERANCE, tolerance / (4 * excess));
     before = excess;
   }
@@ -31,7 +35,7 @@ async function tighten(accuracy: Accuracy, pass: (tolerance: number) => Promise<
 
 function answerOf(bounds: Interval, allowed: number, effort: Effort): Answer {
   const answer = { bounds, method: effort.method, stats: effort.stats };
-  return width(bounds) <= allowed ? answer : { ...answer, stopped: TOO_WIDE };
+  return width(bounds) <= allowed ? answer : { ...answer, stopped: effort.stopped ?? TOO_WIDE };
 }
 
 export async function meanAnswer(
@@ -41,7 +45,7 @@ export async function meanAnswer(
 ): Promise<Answer> {
   let bounds = { lower: -Infinity, upper: Infinity };
   let scale = 0;
-  await tighten(accuracy, async (tolerance) => {
+  await tighten(accuracy, effort, async (tolerance) => {
     const { gains, losses } = await solve(tolerance);
     bounds = intersect(bounds, subtract(gains, losses));
     scale = Math.max(scale, add(gains, losses).lower);
@@ -56,13 +60,14 @@ export async function meanAnswer(
  */
 export async function probabilityBounds(
   accuracy: Accuracy,
+  effort: Effort,
   solve: (opposite: boolean, tolerance: number) => Promise<Interval[]>,
 ): Promise<Interval[]> {
   let all: Interval[] = [];
   const excess = (bounds: Interval): number => width(bounds) / allowedProbabilityWidth(accuracy, bounds);
-  await tighten(accuracy, async (tolerance) => {
+  await tighten(accuracy, effort, async (tolerance) => {
     all = (await solve(false, tolerance)).map((bounds, i) => intersect(bounds, all[i] ?? PROBABILITIES));
-    if (all.some((bounds) => bounds.upper > 0.5 && excess(bounds) > 1)) {
+    if (!effort.stopped && all.some((bounds) => bounds.upper > 0.5 && excess(bounds) > 1)) {
       all = (await solve(true, tolerance)).map((bounds, i) => intersect(complement(bounds), all[i]));
     }
     return all.reduce((most, bounds) => Math.max(most, excess(bounds)), 0);
@@ -75,6 +80,8 @@ export async function probabilityAnswer(
   effort: Effort,
   solve: (opposite: boolean, tolerance: number) => Promise<Interval>,
 ): Promise<Answer> {
-  const [bounds] = await probabilityBounds(accuracy, async (opposite, tolerance) => [await solve(opposite, tolerance)]);
+  const [bounds] = await probabilityBounds(accuracy, effort, async (opposite, tolerance) => [
+    await solve(opposite, tolerance),
+  ]);
   return answerOf(bounds, allowedProbabilityWidth(accuracy, bounds), effort);
 }

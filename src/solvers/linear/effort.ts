@@ -1,9 +1,10 @@
 import type { Budget } from "../../chain/budget.ts";
-import type { Counts } from "../solver.ts";
+import type { Context, Counts } from "../solver.ts";
 
 /** Part of a solver's context. Both strategies give true bounds; left alone, the solver takes the quicker. */
 export interface Tuning {
   readonly budget: Budget;
+  readonly progress?: Context["progress"];
   readonly strategy?: "elimination" | "iteration";
 }
 
@@ -11,11 +12,15 @@ export interface Tuning {
 export class Effort implements Tuning {
   readonly budget: Budget;
   readonly strategy: Tuning["strategy"];
+  readonly progress: Tuning["progress"];
+  /** The limit that cut an iteration short, if it had true bounds to give all the same. */
+  stopped: string | undefined;
   sweeps = 0;
   /** Entries in the factors of all eliminations. */
   fill = 0;
 
-  constructor({ budget, strategy }: Tuning) {
+  constructor({ budget, strategy, progress }: Tuning) {
+    this.progress = progress;
     this.budget = budget;
     this.strategy = strategy;
   }
@@ -26,6 +31,12 @@ export class Effort implements Tuning {
 
   get stats(): Counts {
     return this.sweeps > 0 ? { sweeps: this.sweeps } : { fill: this.fill };
+  }
+
+  /** Call it when the budget is due. */
+  pause(): Promise<void> {
+    this.progress?.({ method: this.method, stats: this.stats });
+    return this.budget.pause();
   }
 
   doubles(length: number): Float64Array {

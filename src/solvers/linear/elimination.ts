@@ -130,7 +130,7 @@ export class Factors {
     const factorizer = new Factorizer(matrix, ordering, effort);
     for (let i = 0; i < matrix.size; i++) {
       factorizer.reduce(order[i]);
-      if (i % ROWS_PER_SLICE === 0 && effort.budget.due()) await effort.budget.pause();
+      if (i % ROWS_PER_SLICE === 0 && effort.budget.due()) await effort.pause();
     }
     return new Factors(matrix, order, factorizer, effort);
   }

@@ -25,7 +25,9 @@ const SURVIVING = 1e-3;
 const SURVIVAL_STEPS = 8;
 /** A first guess at how much an error in the flows grows. */
 const FIRST_SPREAD = 256;
-const LOUD = 1e-4;
+const ROUGH = 1e-2;
+/** With this much noise in the residual, x is so large that corrections in plain doubles are mostly rounding. */
+const LOUD = 1e-13;
 
 export class Iteration {
   private readonly sweeper: Sweeper;
@@ -77,7 +79,10 @@ export class Iteration {
   /** Measures the residual against the flow through each node, and solves roughly for what that flow adds up to. */
   private async solveUneven(x: Iterate, tolerance: number): Promise<Attempt> {
     const flows = this.effort.doubles(this.sweeper.size);
-    let ending = await this.refine(x, () => this.flowsOf(x, flows), tolerance / FIRST_SPREAD);
+    // Flows that are still far too small would hold back every correction, so the large entries are settled first.
+    flows.fill(Math.max(ABSOLUTE_FLOOR, largest(x.residual)));
+    let ending = await this.refine(x, () => flows, ROUGH / flows.length);
+    if (ending !== "stopped") ending = await this.refine(x, () => this.flowsOf(x, flows), tolerance / FIRST_SPREAD);
     const w = new Iterate(this.sweeper, flows);
     if (ending === "converged") ending = await this.refine(w, () => flows, 0.25);
     for (let goal = Infinity; ending === "converged"; ) {
@@ -131,13 +136,23 @@ export class Iteration {
       const yardstick = yardstickNow();
       if (residualShare(x, yardstick) <= goal) break;
       for (let i = 0; i < weights.length; i++) weights[i] = 1 / yardstick[i];
-      await krylov.cycle(x.residual, weights, goal / 2, this.precondition, scratch.step, this.survival);
+      await krylov.cycle(
+        x.residual,
+        weights,
+        goal / 2,
+        this.precondition,
+        scratch.step,
+        this.survival ? [this.survival] : [],
+      );
       x.add(scratch.step);
       const share = residualShare(x, yardstickNow());
       if (share <= goal) break;
-      if (share === Infinity || isLostInNoise(x, yardstick, goal)) return "too stiff";
+      if (share === Infinity || isAtNoise(x, yardstick, goal)) return "too stiff";
       if (krylov.isExhausted || (await this.rival.overtakes(effort.sweeps - sweepsBefore))) return "stopped";
-      if (await krylov.adapt(share / before)) await this.advanceSurvival();
+      if (await krylov.adapt(share / before)) {
+        if (x.noise.some((noise, i) => noise > LOUD * yardstick[i])) return "too stiff";
+        await this.advanceSurvival();
+      }
       before = share;
     }
     return "converged";
@@ -172,10 +187,7 @@ function residualShare({ residual, noise }: Iterate, yardstick: Float64Array): n
   return roundedUp(most, 3);
 }
 
-/** Whether rounding alone is nearly the yardstick somewhere, or is all that still misses the goal. */
-function isLostInNoise({ residual, noise }: Iterate, yardstick: Float64Array, goal: number): boolean {
-  return (
-    noise.some((value, i) => value > Math.max(goal, LOUD) * yardstick[i]) ||
-    residual.every((value, i) => Math.abs(value) <= Math.max(noise[i], goal * yardstick[i] - noise[i]))
-  );
+/** Whether all that still misses the goal is rounding. */
+function isAtNoise({ residual, noise }: Iterate, yardstick: Float64Array, goal: number): boolean {
+  return residual.every((value, i) => Math.abs(value) <= Math.max(noise[i], goal * yardstick[i] - noise[i]));
 }

@@ -22,13 +22,15 @@ const DIRECTION_DOUBLES = 2 ** 20;
 const SLOW = 0.1;
 /** Beyond this reduction, a residual that is updated in doubles has parted from the true one. */
 const DEEPEST = 1e-13;
+/** An image of which no more than this share is new holds only rounding. */
+const DEPENDENT = 1e-14;
 /** One sweep before and one after each lumping cost as much as this many plain ones. */
 const LEVELS_COST = 6;
 /** What all levels need for each edge of the first, with room to spare. */
 const LEVELS_BYTES = 120;
 
 /**
- * Restarted generalized conjugate residuals (Eisenstat, Elman and Schultz, 1983). Sweeps remove the fast modes of the
+ * Restarted adaptive simpler GMRES (Jiránek and Rozložník, 2010). Sweeps remove the fast modes of the
  * error, and least squares the few slow ones. A slow cycle brings in coarser levels; further ones double the sweeps
  * in a step, which leaves ever fewer modes.
  */
@@ -94,7 +96,7 @@ export class Krylov {
    * Sets `correction`, which may be the same array as `start`, so as to reduce that residual. Stops early once each
    * entry times its weight is within `goal`.
    * @param weights are all 1 if absent
-   * @param hint a direction to try first
+   * @param hints directions to try first
    */
   async cycle(
     start: Float64Array,
@@ -102,29 +104,30 @@ export class Krylov {
     goal: number,
     precondition: Preconditioner,
     correction: Float64Array,
-    hint?: Direction,
+    hints: readonly Direction[] = [],
   ): Promise<void> {
-    const { residual, directions, scratch } = this;
+    const { residual, directions } = this;
     const enough = Math.max(goal, DEEPEST * weigh(start, weights, residual));
     /** Image j was the sum of overlaps[j][i] times the orthonormal image i. The steps stay as they came. */
     const overlaps: number[][] = [];
     const shares: number[] = [];
-    for (let count = 0, left = Infinity; count < this.length && left > enough; count++) {
+    let input = residual;
+    for (let count = 0; count < this.length; count++) {
       directions[count] ??= this.newDirection();
       const { step, image } = directions[count];
-      if (hint && count === 0) {
-        step.set(hint.step);
-        image.set(hint.image);
-      } else {
-        if (weights) for (let i = 0; i < scratch.length; i++) scratch[i] = residual[i] / weights[i];
-        await precondition(weights ? scratch : residual, directions[count]);
-      }
+      if (count < hints.length) {
+        step.set(hints[count].step);
+        image.set(hints[count].image);
+      } else await precondition(this.unweighed(input, weights), directions[count]);
       if (weights) weigh(image, weights, image);
       const column = this.orthogonalize(count);
-      if (!(column[count] > 0 && column[count] < Infinity)) break;
+      if (!(column[count] > DEPENDENT * Math.hypot(...column) && column[count] < Infinity)) break;
       overlaps.push(column);
       shares.push(normalizeAndDot(image, column[count], residual));
-      left = subtractAndMeasure(residual, shares[count], image);
+      const { most, length } = subtractAndMeasure(residual, shares[count], image);
+      if (most <= enough) break;
+      // A residual that has hardly changed would give the same direction again.
+      input = count < hints.length || Math.abs(shares[count]) > length / 2 ? residual : image;
     }
     correction.fill(0);
     for (let j = shares.length - 1; j >= 0; j--) {
@@ -132,6 +135,12 @@ export class Krylov {
       for (let i = 0; i < j; i++) shares[i] -= factor * overlaps[j][i];
       addMultiple(correction, factor, directions[j].step);
     }
+  }
+
+  private unweighed(values: Float64Array, weights: Float64Array | undefined): Float64Array {
+    if (!weights) return values;
+    for (let i = 0; i < values.length; i++) this.scratch[i] = values[i] / weights[i];
+    return this.scratch;
   }
 
   /** Modified Gram–Schmidt. Returns the overlaps with the earlier images, and then the length of what is left. */
@@ -182,11 +191,17 @@ function normalizeAndDot(values: Float64Array, length: number, other: Float64Arr
   return sum;
 }
 
-function subtractAndMeasure(values: Float64Array, factor: number, part: Float64Array): number {
+function subtractAndMeasure(
+  values: Float64Array,
+  factor: number,
+  part: Float64Array,
+): { most: number; length: number } {
   let most = 0;
+  let squares = 0;
   for (let i = 0; i < values.length; i++) {
     values[i] -= factor * part[i];
     most = Math.max(most, Math.abs(values[i]));
+    squares += values[i] * values[i];
   }
-  return most;
+  return { most, length: Math.sqrt(squares) };
 }

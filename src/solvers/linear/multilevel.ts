@@ -28,7 +28,7 @@ export class Level {
   static async build(matrix: Matrix, sweeper: Sweeper, weights: Float64Array): Promise<Level> {
     const { effort, side, nodes } = sweeper;
     const { coarse, lumpOf, shares, weights: sums } = lump(matrix, weights, effort);
-    if (effort.budget.due()) await effort.budget.pause();
+    if (effort.budget.due()) await effort.pause();
     const isClosed = coarse.size === 1 && coarse.leaks[0] === 0;
     if (isClosed || coarse.size > SHRINKING * matrix.size) return new Level(sweeper, undefined);
     const next = new Sweeper(coarse, side, lumpOf[nodes[0]], effort);

@@ -212,7 +212,7 @@ export async function eliminationOrder(
     // No node that is left has a much smaller degree.
     const left = size - step - 1;
     if (work + (left * degree * degree) / 3 > workLimit || fill + (left * degree) / 2 > fillLimit) return undefined;
-    if (step % PIVOTS_PER_SLICE === 0 && budget.due()) await budget.pause();
+    if (step % PIVOTS_PER_SLICE === 0 && budget.due()) await effort.pause();
   }
   order.set(hubs, size - hubs.length);
   return work <= workLimit ? { order, fill } : undefined;

@@ -58,7 +58,7 @@ export class Sweeper {
     for (let sweep = 0; sweep < sweeps; sweep++) {
       backward(this.later, this.holdingTimes, b, this.sums, x);
       forward(this.earlier, this.holdingTimes, b, this.sums, x);
-      if (budget.due()) await budget.pause();
+      if (budget.due()) await this.effort.pause();
     }
     multiply(this.later, this.exits, this.sums, x, image);
   }

@@ -70,7 +70,7 @@ export class TransientSystem {
       for (let place = start[group]; place < start[group + 1]; place++) this.pull(nodes[place], x);
       if (start[group + 1] - start[group] === 1) this.divide(nodes[start[group]], x);
       else await this.solveBlock(group, x, "totals", tolerance);
-      if (group % GROUPS_PER_SLICE === 0 && budget.due()) await budget.pause();
+      if (group % GROUPS_PER_SLICE === 0 && budget.due()) await this.effort.pause();
     }
     return x;
   }
@@ -89,7 +89,7 @@ export class TransientSystem {
       if (start[group + 1] - start[group] === 1) this.divide(nodes[start[group]], x);
       else await this.solveBlock(group, x, "times", tolerance);
       for (let place = start[group]; place < start[group + 1]; place++) this.push(nodes[place], x);
-      if (group % GROUPS_PER_SLICE === 0 && budget.due()) await budget.pause();
+      if (group % GROUPS_PER_SLICE === 0 && budget.due()) await this.effort.pause();
     }
     return x;
   }

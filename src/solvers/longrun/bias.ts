@@ -1,4 +1,6 @@
 /** Long-run means by iteration. For any vector h, the mean of r lies between the least and greatest entry of r + Q h. */
+
+import { LimitReached } from "../../chain/budget.ts";
 import {
   above,
   below,
@@ -35,6 +37,7 @@ export class BiasIteration {
   /** What relaxing makes of a reward of 1. */
   private readonly clock: Direction;
   private isClockSet = false;
+  private bounds = EVERYTHING;
 
   constructor(matrix: Matrix, rival: Rival<unknown>, effort: Effort) {
     this.rival = rival;
@@ -45,26 +48,36 @@ export class BiasIteration {
     this.clock = this.krylov.newDirection();
   }
 
+  /** True bounds, even if a limit is reached on the way. */
   async mean(rates: Float64Array, allowance: Allowance): Promise<Interval> {
+    const h = new Iterate(this.sweeper, gather(rates, this.sweeper.nodes, this.effort));
+    this.bounds = rangeOf(h);
+    try {
+      await this.refine(h, allowance);
+    } catch (error) {
+      if (!(error instanceof LimitReached)) throw error;
+      this.effort.stopped = error.message;
+    }
+    return this.bounds;
+  }
+
+  private async refine(h: Iterate, allowance: Allowance): Promise<void> {
     const { sweeper, krylov, effort } = this;
-    const h = new Iterate(sweeper, gather(rates, sweeper.nodes, effort));
     const change = effort.doubles(sweeper.size);
-    let bounds = rangeOf(h);
-    for (let before = Infinity; width(bounds) > allowance(bounds); ) {
+    for (let before = Infinity; width(this.bounds) > allowance(this.bounds); ) {
       const sweepsBefore = effort.sweeps;
-      const middle = midpoint(bounds);
+      const middle = midpoint(this.bounds);
       for (let i = 0; i < change.length; i++) change[i] = h.residual[i] - middle;
       await krylov.cycle(change, undefined, 0.45 * allowance(exactly(middle)), this.precondition, change);
       h.add(change);
       const range = rangeOf(h);
-      bounds = intersect(bounds, range);
+      this.bounds = intersect(this.bounds, range);
       const noise = 4 * largest(h.noise) + 16 * ROUNDOFF * middle;
-      if (width(bounds) <= allowance(bounds) || range === EVERYTHING || width(range) <= noise) break;
+      if (width(this.bounds) <= allowance(this.bounds) || range === EVERYTHING || width(range) <= noise) break;
       if (krylov.isExhausted || (await this.rival.overtakes(effort.sweeps - sweepsBefore))) break;
       if (await krylov.adapt(width(range) / before)) this.isClockSet = false;
       before = width(range);
     }
-    return bounds;
   }
 
   /** Relaxes, and takes out the constant reward that would have moved the first node as far. */

@@ -1,10 +1,20 @@
-import { add, type Interval, intersect, multiply, width } from "../../numeric/interval.ts";
+import { add, type Interval, intersect, multiply, ROUNDOFF, width } from "../../numeric/interval.ts";
 import type { Effort } from "../linear/effort.ts";
 import { type Enclosure, gatherBounds, roundedUp } from "../linear/enclosure.ts";
 import { edgeCount, type Matrix, type Restrictor } from "../linear/matrix.ts";
 import { Rival } from "../linear/rival.ts";
 import { type Allowance, BiasIteration } from "./bias.ts";
 import { Cycle } from "./cycle.ts";
+
+export type SizeOf = (bounds: Interval) => number;
+
+/** No mean needs bounds closer than this, or than this share of itself. */
+const NEGLIGIBLE = 1e-31;
+const ROUNDING = 32 * ROUNDOFF;
+/** Bounds on a rate that are within this share of each other differ by rounding only. */
+const CLOSE = 1e-9;
+/** Elimination's bound grows with its fill. From this relative width on, iteration may do better. */
+const FINEST_ELIMINATION = 1e-12;
 
 /** Nodes that all reach each other, and no others. Being periodic makes no difference to it. */
 export class ClosedClass {
@@ -22,18 +32,24 @@ export class ClosedClass {
     this.rival = new Rival(matrix.size, edgeCount(matrix), effort, (limit) => Cycle.within(limit, matrix, effort));
   }
 
-  /** The long-run mean of `allRates`, which has an entry for each node of the whole graph. */
-  async mean(allRates: Enclosure, allowance: Allowance): Promise<Interval> {
+  /**
+   * The long-run mean of `allRates`, which has an entry for each node of the whole graph.
+   * @param sizeOf gives, from bounds on the mean, the size against which `tolerance` is taken
+   */
+  async mean(allRates: Enclosure, tolerance: number, sizeOf: SizeOf = ({ lower }) => lower): Promise<Interval> {
     const { rival } = this;
     const rates = gatherBounds(allRates, this.members, this.effort);
+    const allowance: Allowance = (known) => Math.max(tolerance * sizeOf(known), ROUNDING * known.lower, NEGLIGIBLE);
     let bounds = hullOf(rates);
     if (bounds.lower === bounds.upper || this.members.length === 1) return bounds;
     await rival.open();
-    if (!rival.outcome) {
-      bounds = intersect(bounds, await this.iterate(rates, allowance));
-      if (width(bounds) <= allowance(bounds)) return bounds;
-      await rival.lastResort();
+    if (rival.outcome) {
+      bounds = intersect(bounds, rival.outcome.mean(rates));
+      if (width(bounds) <= Math.max(Math.max(tolerance, FINEST_ELIMINATION) * bounds.lower, NEGLIGIBLE)) return bounds;
     }
+    bounds = intersect(bounds, await this.iterate(rates, allowance));
+    if (width(bounds) <= allowance(bounds) || this.effort.stopped) return bounds;
+    await rival.lastResort();
     return rival.outcome ? intersect(bounds, rival.outcome.mean(rates)) : bounds;
   }
 
@@ -45,7 +61,7 @@ export class ClosedClass {
     let rest = 0;
     for (let i = 0; i < lower.length; i++) {
       if (upper[i] === lower[i]) continue;
-      if (upper[i] <= (1 + 1e-12) * lower[i]) multiple = Math.max(multiple, roundedUp(upper[i] / lower[i], 1));
+      if (upper[i] <= (1 + CLOSE) * lower[i]) multiple = Math.max(multiple, roundedUp(upper[i] / lower[i], 1));
       else rest = Math.max(rest, roundedUp(upper[i] - lower[i], 1));
     }
     return add(multiply(mean, { lower: 1, upper: multiple }), { lower: 0, upper: rest });

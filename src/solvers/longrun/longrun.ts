@@ -1,6 +1,6 @@
 /** Long-run values: the mean in each closed class, weighted by the probability of ending there. */
 import { meets } from "../../numeric/equality.ts";
-import { type Interval, ROUNDOFF } from "../../numeric/interval.ts";
+import type { Interval } from "../../numeric/interval.ts";
 import { meanAnswer, probabilityAnswer } from "../linear/answers.ts";
 import { Components } from "../linear/components.ts";
 import { Effort } from "../linear/effort.ts";
@@ -10,11 +10,7 @@ import { explore, type Graph } from "../linear/graph.ts";
 import { Restrictor } from "../linear/matrix.ts";
 import { earningRates, mapParts } from "../linear/rewards.ts";
 import type { Answer, Context, MomentSolver, QuantityOf, TailSolver } from "../solver.ts";
-import type { Allowance } from "./bias.ts";
-import { ClosedClass } from "./closed-class.ts";
-
-/** No mean needs bounds closer than this. */
-const NEGLIGIBLE = 1e-31;
+import { ClosedClass, type SizeOf } from "./closed-class.ts";
 
 class LongRun {
   readonly graph: Graph;
@@ -39,17 +35,15 @@ class LongRun {
     }
   }
 
-  /** @param sizeOf gives, from bounds on a mean, the size against which `tolerance` is taken */
-  async mean(rates: Enclosure, tolerance: number, sizeOf: Allowance): Promise<Interval> {
+  async mean(rates: Enclosure, tolerance: number, sizeOf?: SizeOf): Promise<Interval> {
     const { graph, components, effort } = this;
     if (largest(rates.upper) === 0) return { lower: 0, upper: 0 };
     const share = this.closed.length === 1 ? tolerance : tolerance / 2;
-    const allowance: Allowance = (bounds) => Math.max(share * sizeOf(bounds), 32 * ROUNDOFF * bounds.lower, NEGLIGIBLE);
     const means = zeros(components.count, effort);
     for (const component of this.closed) {
       const closedClass = this.classes.get(component);
       const node = components.nodes[components.start[component]];
-      const mean = closedClass ? await closedClass.mean(rates, allowance) : entry(rates, node);
+      const mean = closedClass ? await closedClass.mean(rates, share, sizeOf) : entry(rates, node);
       if (this.closed.length === 1) return mean;
       means.lower[component] = mean.lower;
       means.upper[component] = mean.upper;
@@ -71,9 +65,7 @@ class LongRun {
 export const longrunMoment: MomentSolver<QuantityOf<"longrun">> = async ({ reward }, order, context) => {
   const run = new LongRun(await explore(context.start.states, context), context);
   const rates = earningRates(run.graph, context.chain, reward, order, run.effort);
-  return meanAnswer(context.accuracy, run.effort, (tolerance) =>
-    mapParts(rates, (part) => run.mean(part, tolerance, ({ lower }) => lower)),
-  );
+  return meanAnswer(context.accuracy, run.effort, (tolerance) => mapParts(rates, (part) => run.mean(part, tolerance)));
 };
 
 export const longrunTails: TailSolver<QuantityOf<"longrun">> = async ({ reward }, comparison, thresholds, context) => {
