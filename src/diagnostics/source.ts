@@ -44,6 +44,11 @@ function lineIndexAt(starts: readonly number[], offset: number): number {
   return low;
 }
 
+/** The offset of a line and a column of a `Location`. */
+export function offsetOf(source: Source, line: number, column: number): number {
+  return lineStarts(source)[line - 1] + column - 1;
+}
+
 /** The location of the text from offset `start` up to, but not including, `end`. */
 export function locate(source: Source, start: number, end: number): Location {
   const starts = lineStarts(source);

@@ -12,7 +12,9 @@ import { lowerModel } from "./lower/model.ts";
 import type { SyntaxTree } from "./syntax/parse.ts";
 import { UNIT_NAMES, Unit } from "./syntax/tokens.ts";
 
+/** A library has no model, even if it has no errors. */
 export interface Analysis extends Reading {
+  readonly file: File;
   readonly tree: SyntaxTree;
   /** The unit of the symbols' values, as in `Model.unit`. */
   readonly unit?: string;
@@ -50,11 +52,12 @@ function analyseKnowing(source: Source, options: ReadOptions, unitUsers: Readonl
   const reporters = [...files.all.map(({ reporter }) => reporter), ...globals.callReporters];
   const collect = (): Diagnostic[] => reporters.flatMap(({ diagnostics }) => diagnostics);
   const failed = hasErrors(collect());
-  if (!failed) globals.warnOfUnusedParams();
+  if (!failed && model) globals.warnOfUnusedParams();
   return {
     model: failed ? undefined : model,
     // Warnings rest on the whole model, and may be wrong where a part of it is broken.
     diagnostics: collect().filter(({ severity }) => !failed || severity === "error"),
+    file: files.main,
     tree: files.main.tree,
     unit: unit?.name,
     symbols: run.symbols.symbols,

@@ -1,8 +1,11 @@
+import { diagnostic, hasErrors } from "../diagnostics/diagnostic.ts";
+import { locate } from "../diagnostics/source.ts";
 import type { Reader } from "../model/reader.ts";
 import { analyse } from "./analyse.ts";
 
 /** Reads a model in the .mrm language. */
 export const readMrm: Reader = (source, options) => {
   const { model, diagnostics } = analyse(source, options);
-  return { model, diagnostics };
+  if (model || hasErrors(diagnostics)) return { model, diagnostics };
+  return { diagnostics: [...diagnostics, diagnostic("only-a-library", locate(source, 0, 0))] };
 };

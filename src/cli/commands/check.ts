@@ -1,7 +1,9 @@
 import type { Command } from "commander";
+import { ModelError } from "../../diagnostics/model-error.ts";
 import { action, EXIT, type ExitCode, explain, gravest } from "../exit.ts";
 import { loadOne } from "../load.ts";
 import { addMeasureOptions, examples, type ModelOptions, setOption } from "../options.ts";
+import { report } from "../terminal.ts";
 
 export function addCheck(program: Command): void {
   const command = program
@@ -16,6 +18,18 @@ export function addCheck(program: Command): void {
 
 async function check(paths: readonly string[], options: ModelOptions): Promise<ExitCode> {
   const codes: ExitCode[] = [];
-  for (const path of paths) codes.push(await loadOne(path, options).then(() => EXIT.done, explain));
+  for (const path of paths) codes.push(await checkOne(path, options));
   return gravest(codes);
+}
+
+async function checkOne(path: string, options: ModelOptions): Promise<ExitCode> {
+  try {
+    await loadOne(path, options);
+  } catch (error) {
+    // A sound library has nothing to solve, which is a fault only if a measure was asked for.
+    const isLibrary = error instanceof ModelError && error.diagnostics.at(-1)?.code === "only-a-library";
+    if (!isLibrary || options.measure?.length) return explain(error);
+    report(error.diagnostics.slice(0, -1));
+  }
+  return EXIT.done;
 }

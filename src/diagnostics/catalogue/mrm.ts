@@ -77,6 +77,10 @@ const nameWordings = {
   "import-cycle": (paths: readonly string[]) => ({ message: `this file imports itself: ${chain(paths)}` }),
   "import-failed": (name: string, reason: string) => ({ message: `cannot import "${name}": ${reason}` }),
   "no-system": () => ({ message: "the model has no system", hint: "add `system Name { … }`" }),
+  "only-a-library": () => ({
+    message: "the file has no system, so it is only a library",
+    hint: "add `system Name { … }`, or `import` the file in a model",
+  }),
   "second-system": () => ({ message: "a model has only one system", hint: "make the others components" }),
   "reward-out-of-sight": (name: string) => ({
     message: `\`${name}\` is a reward, which only rewards and measures can read`,

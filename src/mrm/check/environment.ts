@@ -39,7 +39,7 @@ export interface Environment {
   readonly binders: number;
   /** Set under a condition that is constant and false, where a wrong value does no harm. */
   readonly unreachable?: boolean;
-  /** Set in an imported component that is never used. It may count on the rewards and the unit of another model. */
+  /** Set in a library's component that is never used. It may count on the rewards and the unit of another model. */
   readonly idle?: boolean;
   /** Says which use of a component is meant, where its arguments may be the cause of an error. */
   readonly note?: string;

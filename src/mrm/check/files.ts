@@ -15,6 +15,8 @@ export interface File {
   readonly unit?: TimeUnit;
   /** Itself, and all that it imports, directly or not. */
   readonly sees: Set<File>;
+  /** The file that each of its `import`s names, where it could be read. */
+  readonly imports: Map<Word, File>;
 }
 
 export interface Files {
@@ -37,12 +39,14 @@ export function loadFiles(source: Source, host: Host | undefined): Files {
     const tree = parseFile(withinSize(reporter) ? reporter : new Reporter({ ...source, text: "" }));
     for (const name of tree.doubtfulNames) doubtfulNames.add(name);
     incomplete ||= reporter.diagnostics.some(({ code }) => code === "unclosed-comment");
-    const file: File = { reporter, tree, unit: declaredUnit(tree, reporter, doubtfulNames), sees: new Set() };
+    const unit = declaredUnit(tree, reporter, doubtfulNames);
+    const file: File = { reporter, tree, unit, sees: new Set(), imports: new Map() };
     file.sees.add(file);
     importers.push(source.path);
     for (const { path } of ofKind(tree.declarations, "import")) {
       const imported = find(path, reporter);
       incomplete ||= !imported;
+      if (imported) file.imports.set(path, imported);
       for (const seen of imported?.sees ?? []) file.sees.add(seen);
     }
     importers.pop();
@@ -74,6 +78,11 @@ export function loadFiles(source: Source, host: Host | undefined): Files {
 
   const main = load(source);
   return { main, all: [...loaded.values()], incomplete: incomplete || doubtfulNames.has("import"), doubtfulNames };
+}
+
+/** Whether a file is made to be imported: it declares something, but no system, reward or measure. */
+export function isLibrary({ tree: { declarations } }: File): boolean {
+  return declarations.length > 0 && !declarations.some(({ kind }) => ["system", "reward", "measure"].includes(kind));
 }
 
 function readImport(path: Word, reporter: Reporter, host: Host | undefined): Source | undefined {

@@ -5,7 +5,7 @@ import { type ComponentDeclaration, type Definition, ofKind } from "../syntax/tr
 import { ZERO } from "./decimal.ts";
 import { type Binding, type Environment, fixedBinding, type Names, Reads, type Run, report } from "./environment.ts";
 import { evaluate } from "./expression.ts";
-import type { File, Files } from "./files.ts";
+import { type File, type Files, isLibrary } from "./files.ts";
 import { Lazy } from "./lazy.ts";
 import { Namespace } from "./namespace.ts";
 import { givenValue, SET_PATH, unknownParam } from "./params.ts";
@@ -47,7 +47,7 @@ export class Globals {
     const [system, ...others] = ofKind(main.tree.declarations, "system");
     this.system = system && this.declareComponent(system, main);
     for (const other of others) main.reporter.report("second-system", other.name);
-    if (!system && !files.incomplete && files.doubtfulNames.size === 0)
+    if (!system && !isLibrary(main) && !files.incomplete && files.doubtfulNames.size === 0)
       main.reporter.report("no-system", { start: 0, end: 0 });
   }
 

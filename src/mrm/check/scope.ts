@@ -24,6 +24,7 @@ import {
   type ValueBinding,
 } from "./environment.ts";
 import { evaluate } from "./expression.ts";
+import { isLibrary } from "./files.ts";
 import type { Globals } from "./globals.ts";
 import { Lazy } from "./lazy.ts";
 import { Namespace } from "./namespace.ts";
@@ -72,7 +73,7 @@ export class Scope implements Place {
     this.parts = ofKind(members, "part");
     const file = globals.environment(component.file);
     const note = owner && part && formals.length > 0 ? owner.describeUse(part) : undefined;
-    const idle = owner ? owner.base.idle : component.file !== globals.files.main;
+    const idle = owner ? owner.base.idle : component.file !== globals.files.main || isLibrary(component.file);
     this.base = { ...file, names: layered(this.ownNames(this.self, true), file.names), note, idle };
     for (const [index, formal] of formals.entries()) this.declareFormal(formal, part?.args[index]);
     for (const member of members) {

@@ -32,7 +32,8 @@ export function lowerModel(globals: Globals, asked: readonly string[] | undefine
   }
   if (!scope || !system) return undefined;
 
-  const checkedRewards = rewards.check(scope, fates);
+  // A reward that has lost its impulses would pass for its rate alone.
+  const accruable = rewards.check(scope, fates).filter(({ value }) => value.impulses !== "lost");
   const observables = new Observables();
   const measures = lowerMeasures(globals, asked, observables, (reporter, name, body, into) => {
     const environment = rewards.environment(reporter);
@@ -45,7 +46,7 @@ export function lowerModel(globals: Globals, asked: readonly string[] | undefine
     params,
     system,
     measures,
-    rewards: checkedRewards.map(({ name, value }) => {
+    rewards: accruable.map(({ name, value }) => {
       const rate = observables.add({ name: name.text, value: value.code, location: main.reporter.locate(name) });
       return { name: name.text, reward: rewardOf(rate, value) };
     }),
