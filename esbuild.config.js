@@ -48,10 +48,9 @@ function bundleLibrary() {
   for (const file of existsSync("dist") ? readdirSync("dist") : []) {
     if (file.startsWith("library-")) rmSync(join("dist", file));
   }
-  const entries = Object.entries({ index: "src/index.ts", node: "src/node/index.ts" });
   return build({
     ...common,
-    entryPoints: Object.fromEntries(entries.filter(([, file]) => existsSync(file))),
+    entryPoints: { index: "src/index.ts", node: "src/node/index.ts" },
     outdir: "dist",
     chunkNames: "library-[hash]",
     splitting: true,

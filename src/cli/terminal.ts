@@ -1,5 +1,5 @@
 /** Standard output and error. Node's own streams are slow to make, so only a terminal gets one. */
-import { fstatSync } from "node:fs";
+import { fstatSync, statSync } from "node:fs";
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import { diagnosticText } from "../display/diagnostics.ts";
 import { type Palette, PLAIN, printable } from "../display/style.ts";
@@ -22,11 +22,16 @@ export class OutputClosed extends Error {}
 
 export async function openTerminal(): Promise<void> {
   for (const channel of [OUTPUT, MESSAGES] as const) {
-    if (fstatSync(channel).isCharacterDevice() && streamOf(channel).isTTY) terminals.add(channel);
+    if (mayBeTerminal(channel) && streamOf(channel).isTTY) terminals.add(channel);
   }
   if ((isTerminal(OUTPUT) || isTerminal(MESSAGES)) && !process.env.NO_COLOR) {
     colours = (await import("picocolors")).default.createColors(true);
   }
+}
+
+function mayBeTerminal(channel: Channel): boolean {
+  const file = fstatSync(channel);
+  return file.isCharacterDevice() && file.rdev !== statSync("/dev/null", { throwIfNoEntry: false })?.rdev;
 }
 
 function streamOf(channel: Channel): NodeJS.WriteStream {

@@ -62,7 +62,7 @@ function readText(descriptor: number, mostBytes: number): string {
     if (size > mostBytes) throw new Error(`it is larger than the limit of ${mostBytes / 2 ** 20} MB`);
   }
   const text = decode(Buffer.concat(chunks));
-  if (text === undefined) throw new Error("it is not a text file");
+  if (text === undefined) throw new Error("it holds zero bytes, so it is damaged or is not a text file");
   return text;
 }
 

@@ -11,7 +11,7 @@ interface Term {
   readonly suffix: string;
 }
 
-const TERM = /^([-+]?(?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:e[-+]?\d{1,3})?)\s*(%|(?:\/\s*)?\p{L}+)?$/iu;
+const TERM = /^([-+]?(?:\d[\d_]*\.?[\d_]*|\.\d[\d_]*)(?:e[-+]?\d{1,3})?)\s*(%|(?:\/\s*)?[a-z]+)?$/i;
 const PRECISION = 60;
 
 export function tooManyPoints(points: number): ModelError {
@@ -61,5 +61,5 @@ function written(value: Decimal, scales: ReadonlyMap<string, number>): string {
   const { amount, suffix } = forms.find((form) => form.amount.precision() < PRECISION / 2) ?? forms[forms.length - 1];
   const unit = TIME_UNITS_BY_SPELLING.get(suffix);
   if (unit && suffix !== unit.symbol) return `${amount} ${unit.name}${amount.equals(1) ? "" : "s"}`;
-  return `${amount}${/^\p{L}/u.test(suffix) ? " " : ""}${suffix}`;
+  return `${amount}${/^[a-z]/i.test(suffix) ? " " : ""}${suffix}`;
 }

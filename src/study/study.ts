@@ -43,6 +43,11 @@ export function inOrder(outcomes: Iterable<Outcome>): Outcome[] {
 
 export function diagnosticsOf(error: unknown): readonly Diagnostic[] {
   if (error instanceof ModelError) return error.diagnostics;
+  if (error instanceof RangeError && /allocat/i.test(error.message)) {
+    return [
+      diagnostic("limit-reached", undefined, "the machine has no more memory to give; set a lower --memory-limit"),
+    ];
+  }
   return [diagnostic(error instanceof LimitReached ? "limit-reached" : "internal-fault", undefined, messageOf(error))];
 }
 

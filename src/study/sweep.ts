@@ -10,6 +10,8 @@ export interface Axis {
   readonly values: readonly string[];
 }
 
+const ASSIGNMENT = /^\w+\s*=[^=]/;
+
 /** Reads assignments of the form `NAME=VALUES`. Throws a `ModelError` if one is malformed. */
 export function parseAxes(assignments: readonly string[]): Axis[] {
   const axes = assignments.map(parseAxis);
@@ -24,6 +26,7 @@ function parseAxis(assignment: string): Axis {
   const name = assignment.slice(0, Math.max(0, equals)).trim().normalize();
   const items = splitOutsideBrackets(assignment.slice(equals + 1), ",");
   if (name === "" || items.includes("")) throw callFailure("set-malformed", assignment);
+  if (items.slice(1).some((item) => ASSIGNMENT.test(item))) throw callFailure("set-several", assignment);
   const values: string[] = [];
   for (const item of items) {
     const parts = splitOutsideBrackets(item, ":");

@@ -33,6 +33,7 @@ describe("sweeps", () => {
   test.each([
     [["x"], /name and a value/],
     [["x=1,"], /name and a value/],
+    [["x=1,y=2"], /several params/],
     [["x=1", "x=2"], /twice/],
     [["x=1:0:2"], /step of 0/],
     [["x=2:1:1"], /away from its end/],

@@ -51,11 +51,22 @@ describe("results", () => {
     expect(await here.json(words)).toEqual(first);
   });
 
-  test("the library's Node entry loads a file", async () => {
+  test("the library loads a file, and solves it on threads", async () => {
+    const entry = (name) => JSON.stringify(pathToFileURL(resolve("dist", name)).href);
+    const script = `import { solve } from ${entry("index.js")};
+      import { loadModel, withThreads } from ${entry("node.js")};
+      const model = await loadModel("unit.mrm", { params: new Map([["t", "3"]]) });
+      let jobs = 0;
+      const [result] = await withThreads(model, ({ count, run }) => {
+        const threads = { count, run: (job, input) => run(job, input).then((output) => ++jobs && output) };
+        return solve(model.createGenerator(), model.summary.measures, { method: "simulate", runs: 6e6, threads });
+      }, { count: 2 });
+      console.log(JSON.stringify({ jobs, result }));`;
     const here = workspace({ "unit.mrm": UNIT });
-    const { loadModel } = await import(pathToFileURL(resolve("dist/node.js")).href);
-    const model = await loadModel(here.path("unit.mrm"), { params: new Map([["t", "3"]]) });
-    expect(model.summary.params).toContainEqual({ name: "t", value: 3, dimension: expect.any(Number) });
+    const { out, err } = await here.launch(process.execPath, ["--input-type=module", "-e", script]).ended;
+    expect(err).toBe("");
+    expect(JSON.parse(out).jobs).toBe(1);
+    expectHolds(JSON.parse(out).result, Math.exp(-1.5));
   });
 });
 

@@ -15,8 +15,7 @@ import {
   shard,
   wholeNumber,
 } from "../options.ts";
-import { solveLocally } from "../study/local.ts";
-import { type Plan, planOf, type SolveFlags } from "../study/plan.ts";
+import { planOf, type SolveFlags } from "../study/plan.ts";
 
 /** More than a double holds may be asked for; the answer then says how far it got. */
 const MOST_DIGITS = 300;
@@ -72,11 +71,11 @@ export function addSolve(program: Command): void {
 async function solve(path: string, flags: SolveFlags): Promise<ExitCode> {
   if (flags.watch) return (await import("../study/watch.ts")).watch(path, flags);
   const plan = await planOf(path, flags);
-  return interruptible((signal) =>
-    flags.slurm ? solveOnSlurm(plan, flags.slurm, signal) : solveLocally(plan, signal),
-  );
-}
-
-async function solveOnSlurm(plan: Plan, shards: number, signal: AbortSignal): Promise<ExitCode> {
-  return (await import("../study/cluster.ts")).solveOnCluster(plan, shards, signal);
+  const { slurm } = flags;
+  if (slurm === undefined) {
+    const { solveLocally } = await import("../study/local.ts");
+    return interruptible((signal) => solveLocally(plan, signal));
+  }
+  const { solveOnCluster } = await import("../study/cluster.ts");
+  return interruptible((signal) => solveOnCluster(plan, slurm, signal));
 }

@@ -23,9 +23,13 @@ async function warmUp(folder) {
     ["solve", "examples/raid6.mrm", "--json"],
     ["solve", "examples/service-level.mrm", "--set", "window=1 day"],
     ["solve", "examples/multiprocessor.mrm", "--set", "size=2", "--method", "paths", "--threshold", "1e-7"],
+    ["solve", "examples/raid6.mrm", "--set", "rebuild=1 h:1 h:3 h"],
+    ["solve", "examples/raid6.mrm", "--measure", "loss", "--csv"],
     ["solve", prism, "--measure", 'P=? [ F<=1 "down" ]', "--measure", 'S=? [ "down" ]'],
   ];
   for (const words of calls) await load("./main.js").main([...words, "--time-limit", "1s"]);
+  // Outside a worker thread this only loads what one needs.
+  await load("./main.js").work();
   for (const [filename, { script }] of pieces) writeFileSync(`${filename}.cache`, script.createCachedData());
 }
 
