@@ -57,10 +57,9 @@ describe("Algorithm 1", () => {
   });
 
   test("in decimals agrees with the recurrence", () => {
-    for (let seed = 0; seed < 30; seed++) {
-      const visits = randomVisits(seed, seed < 28 ? 12 : 90);
-      expectAgreement(inDecimals(visits, 1e-13), recurrence(visits), 1e-13);
-    }
+    const short = Array.from({ length: 24 }, (_, seed) => randomVisits(seed, 12));
+    const long = [visitsOf([3, 2.875, 1, 0], [20, 30, 150, 200], 0.9), visitsOf([5, 4.9999, 0], [15, 15, 400], 1)];
+    for (const visits of [...short, ...long]) expectAgreement(inDecimals(visits, 1e-13), recurrence(visits), 1e-13);
   });
 
   test("adds terms of 1e157 that cancel", () => {

@@ -26,7 +26,7 @@ describe("the tables", () => {
       start,
       budget,
       accuracy,
-    } = contextFor(explicitGenerator(randomChain(5, { states: 40, levels: 6 })));
+    } = contextFor(explicitGenerator(randomChain(5, { states: 400, levels: 4 })));
     const terms = { problem, accuracy, pace: 1.5, threshold, startError: 0, restartable: true, capacity };
     const explorer = new Explorer(terms, new Cache(origin, start, budget), budget);
     const { sums, size, halt } = await explorer.finish(await explorer.search([], Infinity));
@@ -35,7 +35,7 @@ describe("the tables", () => {
   }
 
   test("stay as small while the paths grow a thousandfold, and change no answer", async () => {
-    const capacity = { states: 2000, heap: 100_000, profiles: 400 };
+    const capacity = { states: 20_000, heap: 200_000, profiles: 800 };
     const [few, many, roomy] = [
       await explore(1e-4, capacity),
       await explore(1e-11, capacity),

@@ -1,8 +1,6 @@
 import type { Chain } from "../../../chain/chain.ts";
-import { ModelError } from "../../../diagnostics/diagnostic.ts";
-import type { TransitionSink } from "../../../generator/generator.ts";
 import { grown, type MemoryGuard } from "../../../memory/grow.ts";
-import { exitRate } from "../prefixes/roles.ts";
+import { exitRate, outflow } from "../prefixes/exits.ts";
 
 export const UNKNOWN = 0;
 /** Its exit rate is within the pace, so a path may end in it. */
@@ -14,14 +12,13 @@ export const EXPANDED = 2;
  * What one search has found out about each state. It never asks what the chain holds already, so that a measure has
  * the same value alone as among others.
  */
-export class Acquaintance implements TransitionSink {
+export class Acquaintance {
   grades = new Uint8Array(64);
   /** How many states are of each grade but `UNKNOWN`. */
   timed = 0;
   expanded = 0;
   private readonly chain: Chain;
   private readonly guard: MemoryGuard;
-  private rateSum = 0;
 
   constructor(chain: Chain, guard: MemoryGuard) {
     this.chain = chain;
@@ -36,7 +33,7 @@ export class Acquaintance implements TransitionSink {
   /** Raises `state` to `grade` and returns 0; or returns its exit rate, if that is above `pace`. */
   raise(state: number, grade: number, pace: number): number {
     const old = this.grades[state];
-    if (grade === EXPANDED || this.outflow(state) > pace) {
+    if (grade === EXPANDED || outflow(this.chain, state) > pace) {
       const exit = exitRate(this.chain, state);
       if (exit > pace) return exit;
     }
@@ -45,24 +42,5 @@ export class Acquaintance implements TransitionSink {
     if (grade === TIMED) this.timed++;
     else this.expanded++;
     return 0;
-  }
-
-  add(_target: Int32Array, _length: number, rate: number): void {
-    this.rateSum += rate;
-  }
-
-  /** At least the exit rate. Most states are ends of paths only, and this spares the chain their many successors. */
-  private outflow(state: number): number {
-    const { chain } = this;
-    if (chain.isExpanded(state)) return exitRate(chain, state);
-    this.rateSum = 0;
-    try {
-      chain.generator.successors(chain.words(state), this);
-    } catch (error) {
-      // The chain meets the same fault, and knows the way there.
-      if (error instanceof ModelError) chain.expand(state);
-      throw error;
-    }
-    return this.rateSum;
   }
 }

@@ -1,6 +1,7 @@
 import { Chain, type Start } from "../../../chain/chain.ts";
 import type { Generator } from "../../../generator/generator.ts";
-import type { MemoryGuard } from "../../../memory/grow.ts";
+import { grown, type MemoryGuard } from "../../../memory/grow.ts";
+import { outflow } from "../prefixes/exits.ts";
 import { Heap } from "./heap.ts";
 
 /** Roughly the bytes that the chain takes for an edge, and for a state apart from its words. */
@@ -13,8 +14,10 @@ export class Cache {
   chain: Chain;
   /** Roughly what `chain` holds. */
   bytes = 0;
-  /** How many times a state had its successors generated. */
-  expansions = 0;
+  /** How many states had their successors generated. One that was forgotten counts again. */
+  generated = 0;
+  /** For each state; 0 until it is known, and at least the smallest double after. */
+  private outflows = new Float64Array(64);
   private readonly generator: Generator;
   private readonly guard: MemoryGuard;
 
@@ -28,7 +31,13 @@ export class Cache {
 
   forget(): void {
     this.chain = new Chain(this.generator, this.guard);
+    this.outflows.fill(0);
     this.bytes = 0;
+  }
+
+  /** At least the exit rate of `state`, found without expanding it. */
+  outflow(state: number): number {
+    return this.outflows[state] || this.note(state);
   }
 
   expand(state: number): void {
@@ -36,9 +45,16 @@ export class Cache {
     if (chain.isExpanded(state)) return;
     const known = chain.size;
     chain.expand(state);
-    this.expansions++;
+    if (!this.outflows[state]) this.note(state);
     this.bytes += EDGE_BYTES * (chain.rowEnd[state] - chain.rowStart[state]);
     this.bytes += (chain.size - known) * (STATE_BYTES + chain.words(state).byteLength);
+  }
+
+  private note(state: number): number {
+    this.outflows = grown(this.outflows, state + 1, this.guard);
+    this.outflows[state] = Math.max(Number.MIN_VALUE, outflow(this.chain, state));
+    this.generated++;
+    return this.outflows[state];
   }
 }
 

@@ -39,7 +39,7 @@ export interface Terms {
 const PATH_WORK = 5;
 const SLOW_PATH_WORK = 250;
 const EDGE_WORK = 100;
-const EXPANSION_WORK = 6000;
+const STATE_WORK = 6000;
 /** Between looks at the clock. */
 const SLICE_WORK = 2e6;
 /** What may still go into counting the paths in hand, once a limit is reached. */
@@ -63,7 +63,7 @@ export class Explorer {
   private readonly tally: Tally;
   private readonly nodes: Nodes;
   private readonly onPause: () => void;
-  private readonly earlierExpansions: number;
+  private readonly earlierStates: number;
   private readonly pathsPerFold: number;
   private mostUnfolded = 0;
   private folded = 0;
@@ -77,7 +77,7 @@ export class Explorer {
     this.budget = budget;
     this.onPause = onPause;
     this.clock = new Clock(terms.pace, terms.problem.horizon, terms.threshold);
-    this.earlierExpansions = cache.expansions;
+    this.earlierStates = cache.generated;
     this.tally = new Tally(terms.problem, terms.accuracy);
     this.rows = new Rows(terms.problem, cache, this.clock);
     this.nodes = new Nodes(cache.heap, this.rows.steps, this.clock.jumps, this.tally);
@@ -93,8 +93,7 @@ export class Explorer {
   /** So far, in rough nanoseconds. */
   get work(): number {
     const { paths, slowPaths } = this.walker;
-    const rowsWork =
-      EDGE_WORK * this.rows.edgeCount + EXPANSION_WORK * (this.cache.expansions - this.earlierExpansions);
+    const rowsWork = EDGE_WORK * this.rows.edgeCount + STATE_WORK * (this.cache.generated - this.earlierStates);
     return PATH_WORK * paths + SLOW_PATH_WORK * slowPaths + rowsWork + this.tally.work;
   }
 

@@ -28,13 +28,13 @@ export async function drain(explorer: Explorer, { branches, next, allowance }: Q
 }
 
 /** Helps with a search that starts in the generator's initial states. */
-export const pathsJob: Job<{ terms: Terms; queue: Queue }, Pass & { expansions: number }> = {
+export const pathsJob: Job<{ terms: Terms; queue: Queue }, Pass & { generated: number }> = {
   name: "paths",
   async run({ terms, queue }, { newGenerator, budget }) {
     const origin = new Chain(newGenerator(), budget);
     const cache = new Cache(origin, origin.initial, budget);
     const explorer = new Explorer(terms, cache, budget);
     const pass = await explorer.finish(await drain(explorer, queue));
-    return { ...pass, expansions: cache.expansions };
+    return { ...pass, generated: cache.generated };
   },
 };

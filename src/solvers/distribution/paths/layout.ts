@@ -8,10 +8,10 @@ export const EDGE_SIZE = 4;
 export const PROBABILITY = 0;
 /** The probability of this edge and all later ones in its row. */
 export const REST = 1;
-/** The probability of the first edge in the target's row. */
+/** The probability of the first edge in the target's row; 1 while that is not laid out. */
 export const BEST_NEXT = 2;
 export const STEP_WORD = 6;
-/** The target's row; until the edge is resolved, where to find the target. */
+/** The target's row. Until that is needed, the complement of the target; and at first, where to find the target. */
 export const LINK_WORD = 7;
 
 /** A node is a cell for each of the first steps. Paths that take a later step are counted one by one. */

@@ -54,12 +54,13 @@ export function race(top: u32, bottom: u32, quota: i32, report: u32): bool {
       edge += 8 * EDGE_SIZE;
     } else {
       const child = load<u32>(cell, 4 * CHILD_WORD);
-      if (child === 0) break;
+      const row = load<i32>(edge, 4 * LINK_WORD);
+      if (child === 0 || row < 0) break;
       store<u32>(frame, edge >> 3, 4 * EDGE_WORD);
       frame += 8 * FRAME_SIZE;
       store<u32>(frame, child, 4 * NODE_WORD);
       store<f64>(frame, probability, 8 * PREFIX);
-      edge = load<u32>(edge, 4 * LINK_WORD) << 3;
+      edge = row << 3;
       node = child << 3;
       prefix = probability;
     }

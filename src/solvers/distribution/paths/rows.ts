@@ -1,7 +1,8 @@
 import { grown } from "../../../memory/grow.ts";
 import { stayProbability } from "../../uniformization/rate.ts";
 import type { Clock } from "../prefixes/clock.ts";
-import { endsWell, exitRate, rewardRate, roleOf } from "../prefixes/roles.ts";
+import { exitRate } from "../prefixes/exits.ts";
+import { endsWell, rewardRate, roleOf } from "../prefixes/roles.ts";
 import type { Problem } from "../problem.ts";
 import type { Cache } from "./cache.ts";
 import { BEST_NEXT, EDGE_SIZE, LINK_WORD, PROBABILITY, REST, STEP_WORD } from "./layout.ts";
@@ -45,25 +46,43 @@ export class Rows {
     this.root = this.append(Array.from(states, (state, i) => ({ probability: probabilities[i], origin: ~state })));
   }
 
-  /** Fills in what the edge says of its target, unless that is done already, and returns its step. */
-  resolve(edge: number): number {
-    const { problem } = this;
-    const { chain, heap } = this.cache;
-    if (heap.words[2 * edge + STEP_WORD] !== UNRESOLVED) return heap.words[2 * edge + STEP_WORD];
+  /**
+   * The edge's step, which this fills in if it is new.
+   * @param onwards whether a path may go on from the target, which then needs its row
+   */
+  resolve(edge: number, onwards: boolean): number {
+    const { heap } = this.cache;
+    if (heap.words[2 * edge + STEP_WORD] === UNRESOLVED) this.findStep(edge, onwards);
+    if (onwards && heap.words[2 * edge + LINK_WORD] < 0) this.link(edge, ~heap.words[2 * edge + LINK_WORD]);
+    return heap.words[2 * edge + STEP_WORD];
+  }
+
+  private findStep(edge: number, onwards: boolean): void {
+    const { problem, cache } = this;
+    const { chain, heap } = cache;
     const origin = heap.words[2 * edge + LINK_WORD];
     const target = origin < 0 ? ~origin : chain.targets[origin];
     const impulse = origin < 0 ? 0 : chain.impulse(problem.reward, origin);
+    const step = this.steps.intern(rewardRate(problem, chain, target), impulse, endsWell(problem, chain, target));
+    const needsRow =
+      onwards ||
+      this.rowOf[target] > 0 ||
+      roleOf(problem, chain, target) !== "moving" ||
+      cache.outflow(target) > this.clock.pace;
+    heap.doubles[edge + BEST_NEXT] = 1;
+    heap.words[2 * edge + LINK_WORD] = ~target;
+    heap.words[2 * edge + STEP_WORD] = step;
+    if (needsRow) this.link(edge, target);
+  }
+
+  private link(edge: number, target: number): void {
+    const { chain, heap } = this.cache;
     this.rowOf = grown(this.rowOf, chain.size);
     this.rowOf[target] ||= this.append(this.edgesOf(target));
     const bestNext = heap.doubles[this.rowOf[target] + PROBABILITY];
-    const step =
-      bestNext > 0
-        ? this.steps.intern(rewardRate(problem, chain, target), impulse, endsWell(problem, chain, target))
-        : TOO_FAST;
     heap.doubles[edge + BEST_NEXT] = bestNext;
     heap.words[2 * edge + LINK_WORD] = this.rowOf[target];
-    heap.words[2 * edge + STEP_WORD] = step;
-    return step;
+    if (bestNext === 0) heap.words[2 * edge + STEP_WORD] = TOO_FAST;
   }
 
   /** A state that is too fast for the clock has no edges. */

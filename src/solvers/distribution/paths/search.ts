@@ -17,6 +17,8 @@ export interface Tuning {
 
 const TUNING: Tuning = { capacity: CAPACITY, soloWork: 1.5e8 };
 
+/** With a memory limit of less than this for each thread, the tables shrink in proportion. */
+const ROOMY_MEMORY = 2 ** 29;
 /** Branches differ much in size, so each thread or shard gets many. */
 const BRANCHES_EACH = 256;
 
@@ -48,14 +50,15 @@ export class PathSearch implements Search {
   /** Threads meet much the same states, so the largest count stands for them all. */
   stats(): Counts {
     return {
-      states: Math.max(this.cache.expansions, this.mostStatesElsewhere),
+      states: Math.max(this.cache.generated, this.mostStatesElsewhere),
       paths: (this.explorer?.walker.paths ?? 0) + this.pathsElsewhere,
     };
   }
 
   async run(order: Order): Promise<Pass> {
     const { accuracy, start, shard } = this.context;
-    const { capacity, soloWork } = this.tuning;
+    const { soloWork } = this.tuning;
+    const capacity = this.capacity();
     const { pace, threshold, expectedWork, allowance } = order;
     const startError = start.relativeError;
     const terms = { problem: this.problem, accuracy, pace, threshold, startError, restartable: true, capacity };
@@ -72,6 +75,12 @@ export class PathSearch implements Search {
   private get threadCount(): number {
     const { threads, start, chain } = this.context;
     return threads !== undefined && start === chain.initial ? threads.count : 1;
+  }
+
+  private capacity(): Capacity {
+    const share = Math.min(1, this.context.budget.memoryLimit / (this.threadCount * ROOMY_MEMORY));
+    const { states, heap, profiles } = this.tuning.capacity;
+    return { states: share * states, heap: share * heap, profiles: share * profiles };
   }
 
   private newExplorer(terms: Terms, order: Order, parts: number): Explorer {
@@ -111,9 +120,9 @@ export class PathSearch implements Search {
     // A fault is passed on only once every thread has stopped.
     await Promise.allSettled([own, ...helpers]);
     const [mine, others] = [await own, await Promise.all(helpers)];
-    for (const { size, expansions } of others) {
+    for (const { size, generated } of others) {
       this.pathsElsewhere += size;
-      this.mostStatesElsewhere = Math.max(this.mostStatesElsewhere, expansions);
+      this.mostStatesElsewhere = Math.max(this.mostStatesElsewhere, generated);
     }
     return others.reduce(joinPasses, mine);
   }

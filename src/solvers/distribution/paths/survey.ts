@@ -1,7 +1,8 @@
 import type { Context } from "../../solver.ts";
 import { stayProbability } from "../../uniformization/rate.ts";
 import { Clock, paceFor } from "../prefixes/clock.ts";
-import { exitRate, roleOf } from "../prefixes/roles.ts";
+import { exitRate } from "../prefixes/exits.ts";
+import { roleOf } from "../prefixes/roles.ts";
 import type { Problem } from "../problem.ts";
 
 /** The survey holds its states, so it stops at this many visits. */

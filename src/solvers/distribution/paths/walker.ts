@@ -128,7 +128,8 @@ export class Walker {
       this.ascend();
       return;
     }
-    const step = this.rows.resolve(edge);
+    const nextCut = heap.doubles[frame + FRAME_SIZE + CUT];
+    const step = this.rows.resolve(edge, probability >= nextCut);
     if (step === TOO_FAST) {
       tally.discard(probability * heap.doubles[frame + TAIL]);
       this.skip(1);
@@ -137,7 +138,7 @@ export class Walker {
     this.paths++;
     this.slowPaths++;
     this.nodes.count(heap.words[2 * frame + NODE_WORD], step, probability);
-    if (probability * heap.doubles[edge + BEST_NEXT] >= heap.doubles[frame + FRAME_SIZE + CUT]) this.descend();
+    if (probability * heap.doubles[edge + BEST_NEXT] >= nextCut) this.descend();
     else {
       tally.discard(probability * heap.doubles[frame + FRAME_SIZE + TAIL]);
       this.skip(1);
@@ -147,7 +148,7 @@ export class Walker {
   private descend(): void {
     const { heap, frame } = this;
     const edge = heap.words[2 * frame + EDGE_WORD];
-    const step = this.rows.resolve(edge);
+    const step = this.rows.resolve(edge, true);
     const node = this.nodes.child(heap.words[2 * frame + NODE_WORD], step);
     const prefix = heap.doubles[frame + PREFIX] * heap.doubles[edge + PROBABILITY];
     this.push(frame + FRAME_SIZE, heap.words[2 * edge + LINK_WORD], node, prefix);

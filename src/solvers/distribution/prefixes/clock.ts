@@ -4,9 +4,12 @@ import { MAX_MEAN_JUMPS } from "../../../limits.ts";
 import { Poisson } from "../../../numeric/poisson.ts";
 import { uniformRate } from "../../uniformization/rate.ts";
 import type { Problem } from "../problem.ts";
-import { exitRate, roleOf } from "./roles.ts";
+import { exitRate } from "./exits.ts";
+import { roleOf } from "./roles.ts";
 
 const PACES_PER_DOUBLING = 16;
+/** Keeps states that are just as fast as the pace, but whose rates sum in another order, from forcing a restart. */
+const SLACK = 1 + 2 ** -40;
 const LARGEST_CUTOFF = 1e-45;
 
 /**
@@ -36,10 +39,10 @@ export function firstPace(problem: Problem, chain: Chain, start: Start): number 
   for (const state of start.states) {
     if (roleOf(problem, chain, state) === "moving") pace = Math.max(pace, exitRate(chain, state));
   }
-  return pace;
+  return pace * SLACK;
 }
 
 /** A pace for a state that proved too fast. A fixed grid keeps restarts few, and their order from mattering. */
 export function paceFor(exit: number): number {
-  return Math.max(exit, 2 ** (Math.ceil(Math.log2(exit) * PACES_PER_DOUBLING) / PACES_PER_DOUBLING));
+  return Math.max(exit, 2 ** (Math.ceil(Math.log2(exit) * PACES_PER_DOUBLING) / PACES_PER_DOUBLING)) * SLACK;
 }

@@ -19,11 +19,3 @@ export function endsWell({ until, final }: Problem, chain: Chain, state: number)
 export function rewardRate(problem: Problem, chain: Chain, state: number): number {
   return roleOf(problem, chain, state) === "moving" ? chain.observe(problem.reward.rate, state) : 0;
 }
-
-/** The sum of the rates in the row of `state`, which this expands. */
-export function exitRate(chain: Chain, state: number): number {
-  chain.expand(state);
-  let exit = 0;
-  for (let edge = chain.rowStart[state]; edge < chain.rowEnd[state]; edge++) exit += chain.rates[edge];
-  return exit;
-}
