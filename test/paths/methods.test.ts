@@ -167,6 +167,20 @@ describe.each([
     expectToHold(bounds, 0.8147455493783545, 1e-9);
   });
 
+  test("leaves a stiff chain to another method at once", async () => {
+    const stiff = explicitGenerator({
+      edges: [
+        [0, 1, 1],
+        [1, 0, 1e9],
+      ],
+      observables: [[1, 0]],
+    });
+    const [{ bounds, stopped, stats }] = await method.solve(problemOf(1, [[">", 0.5]]), contextFor(stiff), Infinity);
+    expect(stopped).toMatch(/too long to follow/);
+    expect(stats.estimatedWork).toBeGreaterThan(1e12);
+    expectToHold(bounds, 1);
+  });
+
   test("gives a true interval when it is interrupted in a pass", async () => {
     const controller = new AbortController();
     const budget = new Budget({ signal: controller.signal });

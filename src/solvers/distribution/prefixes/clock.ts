@@ -12,6 +12,16 @@ const PACES_PER_DOUBLING = 16;
 const SLACK = 1 + 2 ** -40;
 const LARGEST_CUTOFF = 1e-45;
 
+export class TooManyJumps extends LimitReached {
+  /** In rough nanoseconds: even with two reward levels, each depth has about √mean k vectors. */
+  readonly estimatedWork: number;
+
+  constructor(mean: number) {
+    super(`paths of about ${mean.toPrecision(2)} jumps are too long to follow; try --method sericola`);
+    this.estimatedWork = Math.min(100 * mean ** 1.5, Number.MAX_VALUE);
+  }
+}
+
 /**
  * The jumps of the uniformized chain within the horizon. A path may be counted only if no state on it, the last
  * included, is left faster than `pace`.
@@ -26,9 +36,7 @@ export class Clock {
     this.pace = pace;
     this.rate = uniformRate(pace);
     const mean = this.rate * horizon;
-    if (!(mean <= MAX_MEAN_JUMPS)) {
-      throw new LimitReached(`paths of about ${mean.toPrecision(2)} jumps are too long to follow; try --method auto`);
-    }
+    if (!(mean <= MAX_MEAN_JUMPS)) throw new TooManyJumps(mean);
     this.jumps = new Poisson(mean, Math.min(LARGEST_CUTOFF, threshold));
   }
 }

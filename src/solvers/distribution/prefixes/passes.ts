@@ -5,7 +5,7 @@ import { type Interval, intersect, PROBABILITIES, width } from "../../../numeric
 import { isAccurateProbability } from "../../accuracy.ts";
 import type { Answer, Context, Counts } from "../../solver.ts";
 import type { Problem } from "../problem.ts";
-import { firstPace, paceFor } from "./clock.ts";
+import { firstPace, paceFor, TooManyJumps } from "./clock.ts";
 import { firstPlan, type Plan, planForAccuracy, planForThreshold, type Sample } from "./schedule.ts";
 import { boundsOf, type Sums } from "./sums.ts";
 
@@ -97,6 +97,7 @@ class Tightening {
         this.context.budget.check();
       }
     } catch (error) {
+      if (error instanceof TooManyJumps) return this.answers(error.message, { estimatedWork: error.estimatedWork });
       if (error instanceof LimitReached) return this.answers(error.message);
       throw error;
     }
