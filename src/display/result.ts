@@ -36,7 +36,11 @@ export function answerText(result: Result, unit: string | undefined, digits: num
 
 /** A simulation's estimate is worth showing even where its interval supports no digit. */
 function estimateOfRuns(result: Result): string {
-  return `about ${shortText(result.value, supportedDigits(result, MOST_ESTIMATED_DIGITS) + 1)}`;
+  const { value, lower, upper } = result;
+  const strays = (rounded: number): boolean => rounded < lower || rounded > upper;
+  let digits = supportedDigits(result, MOST_ESTIMATED_DIGITS) + 1;
+  while (digits <= MOST_ESTIMATED_DIGITS && strays(Number(value.toPrecision(digits)))) digits++;
+  return `about ${shortText(value, digits)}`;
 }
 
 /** What kind of interval a result has. */

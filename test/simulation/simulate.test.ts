@@ -215,6 +215,9 @@ describe("the same seed gives the same answer", () => {
     return JSON.parse(JSON.stringify(answers.map(({ share }) => share)));
   };
 
+  /** Each thread expands states for itself. */
+  const anyStates = (answer) => ({ ...answer, stats: { ...answer.stats, states: expect.any(Number) } });
+
   test("on threads", async () => {
     let jobs = 0;
     const threads = {
@@ -226,7 +229,7 @@ describe("the same seed gives the same answer", () => {
       },
     };
     const statistic = E(total(up, 600));
-    expect(await run(repaired, statistic, { threads })).toEqual(await run(repaired, statistic));
+    expect(await run(repaired, statistic, { threads })).toEqual(anyStates(await run(repaired, statistic)));
     expect(jobs).toBeGreaterThan(0);
   });
 
@@ -237,7 +240,11 @@ describe("the same seed gives the same answer", () => {
     quantile(first(GOAL), 0.1),
     { kind: "distribution", quantity: first(GOAL) },
   ])("in shards: $kind", async (statistic) => {
-    expect(joinSimulationShares(await sharesOf(statistic))).toEqual(await run(fork, statistic, { runs: 999 }));
+    const { stats, ...whole } = await run(fork, statistic, { runs: 999 });
+    expect(joinSimulationShares(await sharesOf(statistic))).toEqual({
+      ...whole,
+      stats: { ...stats, states: undefined },
+    });
   });
 
   test("and another seed gives another", async () => {

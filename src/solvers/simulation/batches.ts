@@ -29,6 +29,8 @@ export interface Assignment {
 
 export interface Harvest {
   readonly batches: readonly Batch[];
+  /** How many had their successors generated. */
+  readonly states: number;
   /** The limit that came before all were done. */
   readonly stopped?: string;
 }
@@ -84,9 +86,9 @@ export async function runBatches(
     }
   } catch (error) {
     if (!(error instanceof LimitReached)) throw error;
-    return { batches, stopped: error.message };
+    return { batches, states: walker.expandedStates, stopped: error.message };
   }
-  return { batches };
+  return { batches, states: walker.expandedStates };
 }
 
 export const simulationJob: Job<Assignment, Harvest> = {

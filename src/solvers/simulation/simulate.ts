@@ -27,7 +27,8 @@ export function canSimulate({ statistic }: Measure): boolean {
 export async function simulate({ statistic }: Measure, context: Context): Promise<SimulatedAnswer> {
   const simulation = new Simulation(statistic, context);
   try {
-    return await simulation.run();
+    const answer = await simulation.run();
+    return { ...answer, stats: { states: simulation.states, ...answer.stats } };
   } catch (error) {
     if (!(error instanceof LimitReached)) throw error;
     return answerOf(simulation.target, emptyTally(), undefined, error.message);
@@ -36,6 +37,8 @@ export async function simulate({ statistic }: Measure, context: Context): Promis
 
 class Simulation {
   readonly target: Target;
+  /** Expanded so far, on all threads. */
+  states = 0;
   private readonly statistic: Statistic;
   private readonly context: Context;
   private readonly generator: Generator;
@@ -99,7 +102,7 @@ class Simulation {
     return { ...answer, stopped, share: shareOf({ target, plan, epsilon: accuracy.epsilon }, shard, batches) };
   }
 
-  private async harvest(plan: Plan, indices: readonly number[]): Promise<Harvest> {
+  private async harvest(plan: Plan, indices: readonly number[]): Promise<Omit<Harvest, "states">> {
     const { threads, chain, budget, progress } = this.context;
     const trials = (plan.trials * indices.length) / batchIndices(plan).length;
     if (keepsValues(this.target)) budget.reserve(BYTES_PER_KEPT_TRIAL * trials);
@@ -118,6 +121,7 @@ class Simulation {
       progress({ method: "simulate", fraction }),
     );
     const harvests = await Promise.all([own, ...others]);
+    for (const { states } of harvests) this.states += states;
     return {
       batches: harvests.flatMap(({ batches }) => batches),
       stopped: harvests.find(({ stopped }) => stopped !== undefined)?.stopped,

@@ -32,6 +32,7 @@ export class Walker {
   /** Whether `rows` was begun in the middle of a run, and so lacks the initial states. */
   private resumed = false;
   private pastEdges = 0;
+  private pastStates = 0;
   private readonly startSums: Float64Array;
   private state = 0;
   /** Of the present run. */
@@ -68,6 +69,11 @@ export class Walker {
   /** A measure of the time spent so far that is the same on every machine, in steps. */
   get cost(): number {
     return this.allSteps + EDGE_COST * (this.pastEdges + this.rows.edges);
+  }
+
+  /** A state counts again in each new cache. */
+  get expandedStates(): number {
+    return this.pastStates + this.rows.chain.expandedCount;
   }
 
   observe(observable: Observable): number {
@@ -156,6 +162,7 @@ export class Walker {
 
   private renewRows(generator: Generator): void {
     this.pastEdges += this.rows.edges;
+    this.pastStates = this.expandedStates;
     this.rows = new Rows(generator, this.watch, this.budget);
     this.resumed = generator !== this.generator;
   }
