@@ -2,6 +2,8 @@
 import type { Source } from "../diagnostics/source.ts";
 import type { Host } from "../model/reader.ts";
 import { type Analysis, analyse } from "../mrm/analyse.ts";
+import { format } from "../mrm/format/format.ts";
+import type { Span } from "../mrm/syntax/tree.ts";
 import { type Completions, complete } from "./completion.ts";
 import { type Hover, hover } from "./hover.ts";
 import { definition, occurrenceAt, occurrencesAcross, type Place } from "./navigation.ts";
@@ -10,7 +12,7 @@ import { type Problem, problems } from "./problems.ts";
 import { type Renaming, rename } from "./rename.ts";
 
 export type { Completion, CompletionKind, Completions } from "./completion.ts";
-export type { Hover, OutlineItem, Place, Problem, Renaming };
+export type { Hover, OutlineItem, Place, Problem, Renaming, Span };
 
 /** Answers about one version of one .mrm text, which may be broken. After an edit, make a new one. */
 export class LanguageService {
@@ -55,6 +57,11 @@ export class LanguageService {
 
   outline(): OutlineItem[] {
     return outline(this.analysis);
+  }
+
+  /** The whole text in the standard layout. Absent if it has syntax errors. */
+  format(): string | undefined {
+    return format(this.source).text;
   }
 
   private static analyses(services: readonly LanguageService[]): Analysis[] {

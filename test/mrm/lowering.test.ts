@@ -289,3 +289,9 @@ test("keywords are names wherever they are not keywords", () => {
   expect(system.parts[0]).toMatchObject({ size: 2, need: 1, coverage: { miss: 0.1 } });
   expect(system.instants).toMatchObject([{ name: "weight", priority: 2, weight: { value: 2 } }]);
 });
+
+test("a reward that cannot carry its impulses is not offered for export", () => {
+  const { rewards } = lower(`system S { fails at 1; on down { earn cost 1 } }
+    reward cost = 1; reward gated = if up then cost else 0; reward more = gated + 1; reward twice = 2 * cost`);
+  expect(rewards.map(({ name }) => name)).toEqual(["cost", "twice"]);
+});

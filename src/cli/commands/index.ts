@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { addCheck } from "./check.ts";
 import { addCompile } from "./compile.ts";
 import { addExamples } from "./examples.ts";
+import { addFmt } from "./fmt.ts";
 import { addInit } from "./init.ts";
 import { addMerge } from "./merge.ts";
 import { addSolve } from "./solve.ts";
@@ -19,4 +20,5 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   addMerge,
   addInit,
   addExamples,
+  addFmt,
 ];

@@ -1,10 +1,10 @@
 /** Parses a model's file and all that it imports. */
 import type { Source } from "../../diagnostics/source.ts";
-import { MAX_IMPORT_DEPTH, MAX_IMPORTED_FILES, MAX_MRM_CHARACTERS } from "../../limits.ts";
+import { MAX_IMPORT_DEPTH, MAX_IMPORTED_FILES } from "../../limits.ts";
 import type { Host } from "../../model/reader.ts";
 import { TIME_UNITS_BY_SPELLING, type TimeUnit } from "../../model/units.ts";
 import { Reporter } from "../reporter.ts";
-import { parseFile, type SyntaxTree } from "../syntax/parse.ts";
+import { parseFile, type SyntaxTree, withinSize } from "../syntax/parse.ts";
 import { ofKind, type Word } from "../syntax/tree.ts";
 import { suggestUnit } from "./units.ts";
 
@@ -36,9 +36,10 @@ export function loadFiles(source: Source, host: Host | undefined): Files {
 
   function load(source: Source): File {
     const reporter = new Reporter(source);
-    const tree = parseFile(withinSize(reporter) ? reporter : new Reporter({ ...source, text: "" }));
+    const fits = withinSize(reporter);
+    const tree = parseFile(fits ? reporter : new Reporter({ ...source, text: "" }));
     for (const name of tree.doubtfulNames) doubtfulNames.add(name);
-    incomplete ||= reporter.diagnostics.some(({ code }) => code === "unclosed-comment");
+    incomplete ||= !fits || reporter.diagnostics.some(({ code }) => code === "unclosed-comment");
     const unit = declaredUnit(tree, reporter, doubtfulNames);
     const file: File = { reporter, tree, unit, sees: new Set(), imports: new Map() };
     file.sees.add(file);
@@ -52,13 +53,6 @@ export function loadFiles(source: Source, host: Host | undefined): Files {
     importers.pop();
     loaded.set(source.path, file);
     return file;
-  }
-
-  function withinSize(reporter: Reporter): boolean {
-    if (reporter.source.text.length <= MAX_MRM_CHARACTERS) return true;
-    reporter.report("past-limit", { start: 0, end: 0 }, "characters in a file", MAX_MRM_CHARACTERS);
-    incomplete = true;
-    return false;
   }
 
   function find(path: Word, reporter: Reporter): File | undefined {

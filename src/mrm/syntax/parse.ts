@@ -1,4 +1,5 @@
 /** Text to syntax trees. Nothing here throws: faults go to the reporter. */
+import { MAX_MRM_CHARACTERS } from "../../limits.ts";
 import type { Reporter } from "../reporter.ts";
 import { settleTokens } from "./context.ts";
 import { type Lexed, lex } from "./lexer.ts";
@@ -18,6 +19,13 @@ function parserFor(tokens: Token[], reporter: Reporter): Parser {
   sharedParser ??= new Parser();
   sharedParser.begin(tokens, reporter);
   return sharedParser;
+}
+
+/** Whether a file is small enough to parse. Reports it if not. */
+export function withinSize(reporter: Reporter): boolean {
+  if (reporter.source.text.length <= MAX_MRM_CHARACTERS) return true;
+  reporter.report("past-limit", { start: 0, end: 0 }, "characters in a file", MAX_MRM_CHARACTERS);
+  return false;
 }
 
 export function parseFile(reporter: Reporter): SyntaxTree {
