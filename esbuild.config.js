@@ -66,11 +66,18 @@ function bundleRuntime() {
   return build({ ...common, entryPoints, outfile: "dist/runtime.js", format: "iife", globalName: "runtime" });
 }
 
+/** `markward lsp` loads this. The protocol's libraries are CommonJS, and need a `require` for Node's modules. */
+function bundleLanguageServer() {
+  const js = 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);';
+  const entryPoints = ["src/lsp/main.ts"];
+  return build({ ...common, entryPoints, outfile: "dist/lsp.js", platform: "node", format: "esm", banner: { js } });
+}
+
 function emitTypes() {
   const compiler = createRequire(import.meta.url).resolve("typescript/bin/tsc");
   execFileSync(process.execPath, [compiler, "--noCheck"], { stdio: "inherit" });
 }
 
 await buildKernels();
-await Promise.all([bundleLibrary(), bundleRuntime(), bundleCommand(common)]);
+await Promise.all([bundleLibrary(), bundleRuntime(), bundleLanguageServer(), bundleCommand(common)]);
 if (!process.argv.includes("--no-types")) emitTypes();

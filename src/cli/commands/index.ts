@@ -4,6 +4,7 @@ import { addCompile } from "./compile.ts";
 import { addExamples } from "./examples.ts";
 import { addFmt } from "./fmt.ts";
 import { addInit } from "./init.ts";
+import { addLsp } from "./lsp.ts";
 import { addMerge } from "./merge.ts";
 import { addSolve } from "./solve.ts";
 import { addStates } from "./states.ts";
@@ -21,4 +22,5 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   addInit,
   addExamples,
   addFmt,
+  addLsp,
 ];

@@ -1,0 +1,25 @@
+// Starts `markward lsp` for .mrm files.
+const { workspace } = require("vscode");
+const { LanguageClient } = require("vscode-languageclient/node");
+
+let client;
+
+exports.activate = (context) => {
+  const command = workspace.getConfiguration("markward").get("command");
+  // On Windows npm installs a command as a batch file, which only a shell can run.
+  const shell = process.platform === "win32";
+  const server = {
+    command: shell && command.includes(" ") ? `"${command}"` : command,
+    args: ["lsp"],
+    options: { shell },
+  };
+  const fileEvents = workspace.createFileSystemWatcher("**/*.mrm");
+  context.subscriptions.push(fileEvents);
+  client = new LanguageClient("markward", "Markward", server, {
+    documentSelector: ["file", "untitled"].map((scheme) => ({ scheme, language: "mrm" })),
+    synchronize: { fileEvents },
+  });
+  return client.start();
+};
+
+exports.deactivate = () => client?.stop();
