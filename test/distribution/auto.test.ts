@@ -52,3 +52,8 @@ test("if no method can finish, it gives each one's estimate and a true interval"
   expect(bounds.lower).toBeLessThan(value);
   expect(bounds.upper).toBeGreaterThan(value);
 });
+
+test("a hopeless horizon is refused at once, and not sent back to auto", async () => {
+  const { stopped } = await probability(walk([0, 1, 2], 1, 1, 1e13), ">", 1e13);
+  expect(stopped).toMatch(/^no method is expected to finish \(sericola would need/);
+});

@@ -14,7 +14,7 @@ export function textbookTails({ edges, initial, rates, horizon, final }, thresho
     rows[state].reduce((sum, [, to, rate]) => sum + (rate / lambda) * of(to), (1 - exits[state] / lambda) * of(state));
   const cuts = thresholds.map((x) => {
     const j = levels.findIndex((level) => level * horizon > x);
-    const s = (x / horizon - levels[j - 1]) / (levels[j] - levels[j - 1]);
+    const s = (x - levels[j - 1] * horizon) / ((levels[j] - levels[j - 1]) * horizon);
     return { j, low: new Poisson(lambda * horizon * s), high: new Poisson(lambda * horizon * (1 - s)) };
   });
 

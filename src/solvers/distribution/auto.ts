@@ -14,6 +14,8 @@ import { sericola } from "./sericola/method.ts";
 const PROBED_NODES = 100;
 /** Beyond this λt, paths have too many ways to share their visits among the levels. */
 const FEW_EVENTS = 3;
+/** Beyond this λt, `merged` is not worth even a second choice. */
+const MANY_EVENTS = 1000;
 /** `merged` explores less of the chain than `sericola`, which pays while it has no more nodes than this to a state. */
 const NODES_PER_STATE = 12;
 /** The patience with which `merged` is first tried, and its growth each time that it still looks the better. */
@@ -22,23 +24,28 @@ const TRIAL_GROWTH = 1000;
 /** The share of the patience for the second choice, which is seldom the better. */
 const SECOND_SHARE = 0.05;
 
+/** A method that stops for a reason of its own names another, or has run out of memory. */
+const OWN_FAILURE = /--method|memory/;
+
 export const auto: DistributionMethod = {
   async solve(problem, context, patience) {
     if (context.accuracy.threshold !== undefined || context.shard) return paths.solve(problem, context, patience);
     const attempts = new Attempts(problem, context);
-    const prefersMerged = (await suitsMerged(problem, context)) && (await passesTrials(attempts, patience));
+    const { isSmall, events } = await probe(problem, context);
+    const prefersMerged = !isSmall && events <= FEW_EVENTS && (await passesTrials(attempts, patience));
     const [first, second] = prefersMerged ? [merged, sericola] : [sericola, merged];
     if (attempts.canGoOn) await attempts.make(first, patience);
-    if (attempts.canGoOn) await attempts.make(second, SECOND_SHARE * patience);
+    if (attempts.canGoOn && events <= MANY_EVENTS) await attempts.make(second, SECOND_SHARE * patience);
     return attempts.answers();
   },
 };
 
-async function suitsMerged(problem: Problem, context: Context): Promise<boolean> {
+/** Whether the first nodes are all that there are, and λt among them. */
+async function probe(problem: Problem, context: Context): Promise<{ isSmall: boolean; events: number }> {
   const layers = new LayeredChain(problem, context);
   const territory = new Territory(layers, layers.start, context.budget);
   await territory.admitUpTo(PROBED_NODES);
-  return !territory.isClosed && territory.fastestExit * problem.horizon <= FEW_EVENTS;
+  return { isSmall: territory.isClosed, events: territory.fastestExit * problem.horizon };
 }
 
 /** Runs `merged` with growing patience, for as long as its nodes stay few beside its states. */
@@ -79,8 +86,7 @@ class Attempts {
     }
     const estimate = answers[0].stats?.estimatedWork;
     if (estimate !== undefined) this.estimates.set(answers[0].method, estimate);
-    const ranOut = estimate !== undefined || answers.some(({ stopped }) => stopped?.includes("memory"));
-    this.canGoOn = ranOut && this.open().length > 0;
+    this.canGoOn = answers.some(({ stopped }) => stopped !== undefined && OWN_FAILURE.test(stopped));
     return answers[0];
   }
 

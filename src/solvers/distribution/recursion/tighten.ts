@@ -29,7 +29,7 @@ export interface Outcome {
 
 export interface Recursive {
   readonly method: string;
-  /** What to try if it would take too long. */
+  /** What to try if it would take too long, or too much memory. */
   readonly advice: string;
   run(pass: Pass): Promise<Outcome>;
 }
@@ -72,8 +72,11 @@ export async function tighten(
     }
   } catch (error) {
     if (!(error instanceof LimitReached)) throw error;
-    stopped = error instanceof OutOfPatience ? `the ${method} method ${error.message}; ${advice}` : error.message;
-    if (error instanceof OutOfPatience) stats = { ...stats, estimatedWork: error.estimatedWork };
+    stopped = error.message.includes("memory") ? `${error.message}; ${advice}` : error.message;
+    if (error instanceof OutOfPatience) {
+      stopped = `the ${method} method ${error.message}; ${advice}`;
+      stats = { ...stats, estimatedWork: error.estimatedWork };
+    }
   }
   return best.map((bounds) => ({
     bounds,
