@@ -10,8 +10,11 @@ export function textbookTails({ edges, initial, rates, horizon, final }, thresho
   const rows = rates.map((_, state) => edges.filter((edge) => edge[0] === state));
   const exits = rows.map((row) => row.reduce((sum, edge) => sum + edge[2], 0));
   const lambda = Math.max(...exits);
-  const step = (state, of) =>
-    rows[state].reduce((sum, [, to, rate]) => sum + (rate / lambda) * of(to), (1 - exits[state] / lambda) * of(state));
+  const step = (state, of) => {
+    let sum = (1 - exits[state] / lambda) * of(state);
+    for (const edge of rows[state]) sum += (edge[2] / lambda) * of(edge[1]);
+    return sum;
+  };
   const cuts = thresholds.map((x) => {
     const j = levels.findIndex((level) => level * horizon > x);
     const s = (x - levels[j - 1] * horizon) / ((levels[j] - levels[j - 1]) * horizon);

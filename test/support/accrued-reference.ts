@@ -50,7 +50,7 @@ export function accruedReference({ edges, initial = [[0, 1]], rates, horizon, fi
       }
       if (mass.times(stillRunning).lt(NEGLIGIBLE)) error = error.plus(mass.times(stillRunning));
       else
-        for (const { to, chance, impulse } of moves[state])
+        for (const { to, chance, impulse } of moves[state].filter((move) => !move.chance.isZero()))
           enter(next, to, visits, sum.plus(impulse), mass.times(chance));
     }
     classes = next;
