@@ -5,6 +5,7 @@ import { moment, tails } from "../../src/solvers/dispatch.ts";
 import { windowUntil } from "../../src/solvers/transient/first.ts";
 import { contextFor, explicitGenerator } from "../support/explicit.ts";
 import { check, endless, expectHolds } from "./check.ts";
+import { totalMoment } from "./reference.ts";
 
 const asProbability = { isProbability: true };
 const explicit = (model, overrides) => contextFor(explicitGenerator(model), overrides);
@@ -101,6 +102,21 @@ test("an endless counter: tails down to 1e-23, and moments from a loose bound", 
   check(await moment(total(50), 2, context()), 2500 ** 2 + (2 * 50 ** 3) / 3);
 });
 
+test.each([1, 2, 3])("moment %i counts rare runs with large rewards of both signs", async (order) => {
+  const model = {
+    edges: [
+      [0, 1, 2 ** -24],
+      [1, 2, 2 ** -10, -5],
+    ],
+    observables: [[-1, 4000, -9000]],
+  };
+  const reward = { rate: 0, impulses: [{ account: 0, factor: 1 }] };
+  const context = explicit(model, { accuracy: { digits: 1 } });
+  check(await moment(total(2, reward), order, context), totalMoment(model, model.observables[0], 2, order), {
+    digits: 1,
+  });
+});
+
 test("an endless queue is squared on the part that carries probability", async () => {
   const queue = endless((n, go) => {
     go(n + 1, 1);
@@ -137,6 +153,11 @@ test("a long pass finds early that it must lose less", async () => {
   const [answer] = await tails({ kind: "first", passage: { goal: 0 } }, "<=", [4096], context);
   check(answer, -Math.expm1(-(2 ** -18)), asProbability);
   expect(passes).toBe(1);
+});
+
+test("a chain too large for long integers is still stepped until it is absorbed", async () => {
+  const model = ring(100, [(i) => [i, 100, 2 ** -7]]);
+  check((await tails(at(1e300), ">", [0], explicit(model)))[0], 1, asProbability);
 });
 
 test("a large chain that never settles is refused", async () => {

@@ -15,12 +15,11 @@ import {
   roundings,
   subtract,
 } from "../../numeric/interval.ts";
-import { Sum } from "../../numeric/sum.ts";
 import type { Accrued, Reward } from "../../query/query.ts";
 import type { MomentSolver } from "../solver.ts";
 import { SURVEYOR, unfold } from "../uniformization/grow-region.ts";
 import type { Region } from "../uniformization/region.ts";
-import { rateWithin, type Sweep, tooLong } from "../uniformization/sweep.ts";
+import { rateWithin, type Sweep, TooLong } from "../uniformization/sweep.ts";
 import { momentAt, tightenMoment } from "./at.ts";
 import { accumulated, Course, type Plan } from "./course.ts";
 import { accruedOnRareRuns, gainRange } from "./remainder.ts";
@@ -62,7 +61,7 @@ class Accrual {
     return {
       horizon,
       loss,
-      copies: 1 + signs * order,
+      copies: 1 + signs * (order - 1),
       reader: SURVEYOR,
       afterSweep: async (sweep) => {
         const region = course.territory.region(sweep.lost);
@@ -101,20 +100,15 @@ class Accrual {
     const rewards = Float64Array.from(region.nodes, (state) => this.course.context.chain.observe(reward.rate, state));
     const mean = rateWithin(horizon, region.fastestExit) * horizon;
     const system = momentSystem(region, rewards, this.order, horizon, mean);
-    if (!(system.unit < Infinity)) throw tooLong(mean, region.size);
+    if (!(system.unit < Infinity)) throw new TooLong(mean, region.size);
     return system;
   }
 
   private estimate(system: MomentSystem, moments: Moments, lost: number, method: string): Estimate {
     const { kind, reward, horizon } = this.quantity;
-    const { size } = system.region;
-    const error = compound(moments.relativeError, roundings(system.roundings), Sum.ERROR);
-    const total = (copy: number | undefined, absoluteError: number): Interval => {
-      if (copy === undefined || !system.earns) return exactly(0);
-      const sum = new Sum();
-      for (const mass of moments.masses.subarray(copy * size, (copy + 1) * size)) sum.add(mass);
-      return nonNegative(sum.value, error, absoluteError);
-    };
+    const error = compound(moments.relativeError, roundings(system.roundings));
+    const total = (element: number | undefined, absoluteError: number): Interval =>
+      element === undefined || !system.earns ? exactly(0) : nonNegative(moments.masses[element], error, absoluteError);
     const [followed, bounds] = [0, moments.absoluteError].map((absoluteError) =>
       subtract(total(system.positive, absoluteError), total(system.negative, absoluteError)),
     );
@@ -126,7 +120,9 @@ class Accrual {
     if (lost === 0) return inside;
     const rare = accruedOnRareRuns(this.course.context.chain.generator, reward, horizon, this.order, lost);
     const outside = multiply(power(divide(rare, per), this.order), exactly(2 * lost));
-    return { ...inside, bounds: add(inside.bounds, hull(outside, exactly(0))) };
+    // What such runs had earned on leaving is counted already. With both signs, it may have to be taken back.
+    const change = rare.lower < 0 && rare.upper > 0 ? subtract(outside, outside) : hull(outside, exactly(0));
+    return { ...inside, bounds: add(inside.bounds, change) };
   }
 }
 

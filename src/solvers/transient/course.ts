@@ -3,7 +3,7 @@ import { MAX_SQUARED_SIZE } from "../../limits.ts";
 import { around, compound, magnitude, ROUNDOFF, width } from "../../numeric/interval.ts";
 import type { Context } from "../solver.ts";
 import type { Region, Unfolding } from "../uniformization/region.ts";
-import { type Reader, Sweep } from "../uniformization/sweep.ts";
+import { type Reader, Sweep, TooLong } from "../uniformization/sweep.ts";
 import { Territory } from "../uniformization/territory.ts";
 import { atStart, type Snapshot, type Span, SQUARING, UNIFORMIZATION } from "./snapshot.ts";
 import { type Squared, square } from "./squaring/square.ts";
@@ -87,7 +87,11 @@ export class Course {
     ];
     for (const { patience, size } of stages) {
       if (await sweep.run(plan.reader, patience, onPause)) break;
-      const squared = await this.trySquaring(plan, size);
+      const squared = await this.trySquaring(plan, size).catch((error) => {
+        // Steps may yet do, if the chain settles.
+        if (!(error instanceof TooLong)) throw error;
+        return undefined;
+      });
       if (squared !== undefined) return squared;
     }
     return plan.afterSweep(sweep);
@@ -126,6 +130,10 @@ export class Course {
     for (const node of states) if (!territory.isAdmitted(territory.place(node))) territory.admit(territory.place(node));
     for (let rows = Math.max(territory.rows, FIRST_SQUARED_REGION); territory.rows <= mostRows(); rows *= 2) {
       await territory.admitUpTo(Math.min(rows, mostRows()));
+      // A frontier this small may well be the end of the chain, which would save another attempt.
+      while (!territory.isClosed && territory.size <= Math.min(1.5 * rows, mostRows())) {
+        await territory.admitUpTo(territory.size);
+      }
       const [result, outside] = await plan.bySquaring(territory.region(1));
       if (outside <= plan.loss) return result;
       if (territory.rows >= mostRows()) break;

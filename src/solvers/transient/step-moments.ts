@@ -6,7 +6,7 @@ import { Clock } from "../uniformization/clock.ts";
 import { Iteration } from "../uniformization/iteration.ts";
 import { stayProbability } from "../uniformization/rate.ts";
 import { OUTSIDE } from "../uniformization/region.ts";
-import { isTooLong, rateWithin, SLICE_WORK, STEP_WORK, tooLong } from "../uniformization/sweep.ts";
+import { isTooLong, rateWithin, SLICE_WORK, STEP_WORK, TooLong } from "../uniformization/sweep.ts";
 import { countOnRareRuns } from "./remainder.ts";
 import { UNIFORMIZATION } from "./snapshot.ts";
 import type { System } from "./system.ts";
@@ -35,7 +35,7 @@ export async function stepMoments(
   const iteration = new Iteration(budget, threads);
   iteration.extend(matrix);
   iteration.vector.set(region.start);
-  if (isTooLong(mean, iteration.entries)) throw tooLong(mean, region.size);
+  if (isTooLong(mean, iteration.entries)) throw new TooLong(mean, region.size);
 
   const stepsPerSlice = Math.ceil(SLICE_WORK / (iteration.entries + STEP_WORK));
   let steps = 0;
@@ -64,10 +64,10 @@ export async function stepMoments(
 }
 
 function stepMatrix(system: System, rate: number, mean: number, budget: Budget): Outflows {
-  const { region } = system;
-  const size = system.copies * region.size;
+  const { region, size } = system;
+  const moving = system.copies * region.size;
   const forEachTerm = (add: (source: number, target: number, weight: number) => void): void => {
-    for (let element = 0; element < size; element++) {
+    for (let element = 0; element < moving; element++) {
       const index = element % region.size;
       for (let edge = region.rowStart[index]; edge < region.rowStart[index + 1]; edge++) {
         const target = region.targets[edge];
@@ -94,6 +94,7 @@ function stepMatrix(system: System, rate: number, mean: number, budget: Budget):
   });
 
   const stays = new Float64Array(size).map((_, element) => {
+    if (element >= moving) return 1;
     const index = element % region.size;
     return stayProbability(region.rates, region.rowStart[index], region.rowStart[index + 1], rate);
   });

@@ -4,14 +4,19 @@
  * With z_k(t, i) = E[Y(t)^k; X(t) = i], rates r and impulses c,
  *   z_k' = z_k Q + k z_(k-1) diag(r) + Σ_(m ≥ 1) C(k, m) z_(k-m) (Q ∘ c^m).
  * Where rewards are negative, each z_k is the difference of two copies, so that no coefficient is negative. Their sum
- * is the moment of the accrued size of the reward.
+ * is the moment of the accrued size of the reward. Of the highest order only the total is wanted, so that is one
+ * element for each sign. It keeps what a run had earned when it left the region.
  */
 import { OUTSIDE, type Region } from "../uniformization/region.ts";
 
 export interface System {
   readonly region: Region;
-  /** Element c × size + i is index i of copy c. Each copy moves as the chain does, and copy 0 is the distribution. */
+  /**
+   * Element c × region.size + i is index i of copy c. Each copy moves as the chain does, and copy 0 is the
+   * distribution. The elements after the copies stay where they are.
+   */
   readonly copies: number;
+  readonly size: number;
   readonly order: number;
   /** Calls `add` for each term that feeds a later copy, with its coefficient times the horizon. */
   couplings(add: (source: number, target: number, amount: number) => void): void;
@@ -22,7 +27,7 @@ export interface MomentSystem extends System {
   readonly unit: number;
   /** Whether anything in the region earns at all. */
   readonly earns: boolean;
-  /** The copies that hold the terms of z_order of each sign. */
+  /** The elements that hold the terms of z_order of each sign. */
   readonly positive: number;
   readonly negative?: number;
   /** The most roundings in the couplings of any one term. */
@@ -30,7 +35,7 @@ export interface MomentSystem extends System {
 }
 
 export function plainSystem(region: Region): System {
-  return { region, copies: 1, order: 0, couplings(): void {} };
+  return { region, copies: 1, size: region.size, order: 0, couplings(): void {} };
 }
 
 /** @param mean the expected steps at a rate that uniformizes the region */
@@ -46,7 +51,11 @@ export function momentSystem(
   const [largestReward, largestImpulse] = [largestSize(rewards), largestSize(impulses)];
   const largestStep = largestReward * (horizon / mean) + largestImpulse;
   const unit = Math.max(1.01 * largestStep * (mean + order), 2 ** -900);
-  const copyOf = (power: number, sign: number): number => (power === 0 ? 0 : 1 + signs * (power - 1) + sign);
+  const copies = 1 + signs * (order - 1);
+  const elementOf = (power: number, sign: number, index: number): number => {
+    if (power === order) return copies * size + sign;
+    return (power === 0 ? 0 : 1 + signs * (power - 1) + sign) * size + index;
+  };
   const binomials = pascal(order);
 
   function couplings(add: (source: number, target: number, amount: number) => void): void {
@@ -54,8 +63,8 @@ export function momentSystem(
     const feed = (from: number, to: number, rise: number, amount: number): void => {
       for (let power = 0; amount !== 0 && power + rise <= order; power++) {
         for (let sign = 0; sign < (power === 0 ? 1 : signs); sign++) {
-          const target = copyOf(power + rise, amount < 0 ? 1 - sign : sign) * size + to;
-          add(copyOf(power, sign) * size + from, target, binomials[power + rise][rise] * Math.abs(amount));
+          const target = elementOf(power + rise, amount < 0 ? 1 - sign : sign, to);
+          add(elementOf(power, sign, from), target, binomials[power + rise][rise] * Math.abs(amount));
         }
       }
     };
@@ -71,9 +80,18 @@ export function momentSystem(
     }
   }
 
-  const negative = signs === 2 ? copyOf(order, 1) : undefined;
-  const [copies, earns] = [1 + signs * order, largestReward + largestImpulse > 0];
-  return { region, copies, order, couplings, unit, earns, positive: copyOf(order, 0), negative, roundings: 6 * order };
+  return {
+    region,
+    copies,
+    size: copies * size + signs,
+    order,
+    couplings,
+    unit,
+    earns: largestReward + largestImpulse > 0,
+    positive: elementOf(order, 0, 0),
+    negative: signs === 2 ? elementOf(order, 1, 0) : undefined,
+    roundings: 6 * order,
+  };
 }
 
 function largestSize(values: Float64Array): number {

@@ -45,12 +45,14 @@ export function isTooLong(steps: number, entries: number): boolean {
   return !(steps <= MAX_UNIFORMIZATION_STEPS && steps * entries <= MAX_UNIFORMIZATION_WORK);
 }
 
-export function tooLong(steps: number, states: number): LimitReached {
-  const count = Number.isFinite(steps) ? `about ${steps.toPrecision(2)}` : "too many";
-  return new LimitReached(
-    `the horizon takes ${count} steps over at least ${states} states; try a shorter horizon, a long-run measure, ` +
-      "or instants in place of the fastest activities",
-  );
+export class TooLong extends LimitReached {
+  constructor(steps: number, states: number) {
+    const count = Number.isFinite(steps) ? `about ${steps.toPrecision(2)}` : "too many";
+    super(
+      `the horizon takes ${count} steps over at least ${states} states; try a shorter horizon, a long-run measure, ` +
+        "or instants in place of the fastest activities",
+    );
+  }
 }
 
 /**
@@ -140,7 +142,7 @@ export class Sweep {
 
   private isPauseDue(): boolean {
     const { mean } = this.clock;
-    if (this.work > TRIAL_WORK && isTooLong(mean, this.iteration.entries)) throw tooLong(mean, this.territory.rows);
+    if (this.work > TRIAL_WORK && isTooLong(mean, this.iteration.entries)) throw new TooLong(mean, this.territory.rows);
     this.nextLook = this.work + SLICE_WORK;
     return this.budget.due();
   }
@@ -166,7 +168,7 @@ export class Sweep {
   private begin(headroom: number): void {
     const { territory, iteration } = this;
     this.rate = rateWithin(this.horizon, territory.fastestExit * headroom);
-    if (this.rate > FASTEST_RATE) throw tooLong(Infinity, territory.rows);
+    if (this.rate > FASTEST_RATE) throw new TooLong(Infinity, territory.rows);
     this.clock = new Clock(this.rate * this.horizon, this.allowedLoss / 16);
     this.forecast = new Forecast(this.clock.mean);
     this.step = this.dropped = this.escaped = this.loadedRows = 0;

@@ -11,7 +11,7 @@ import { compound, ROUNDOFF, roundings } from "../../../numeric/interval.ts";
 import { SMALLEST_LOSS } from "../../uniformization/clock.ts";
 import { uniformRate } from "../../uniformization/rate.ts";
 import { OUTSIDE } from "../../uniformization/region.ts";
-import { tooLong } from "../../uniformization/sweep.ts";
+import { TooLong } from "../../uniformization/sweep.ts";
 import type { Span } from "../snapshot.ts";
 import type { System } from "../system.ts";
 import {
@@ -52,19 +52,19 @@ export async function square(
   tolerance: number,
   budget: Budget,
 ): Promise<Squared> {
-  const { region, copies, order } = system;
+  const { region, order } = system;
   const duration = span.to - span.from;
   const squarings = Math.max(0, Math.ceil(Math.log2(uniformRate(region.fastestExit)) + Math.log2(duration)));
   const absoluteError = Math.max(SMALLEST_LOSS, loss * SPARE_ACCURACY);
   const bits = squarings + Math.ceil(-Math.log2(absoluteError)) + guardBits(order);
   const series = poissonSeries(bits);
-  const size = copies * region.size + 1;
+  const size = system.size + 1;
 
   // The slice has an error for each term of its series, and for each power of B in that.
   const growth = 2 ** squarings * (2 * series.length + 2) * doubleDoubleError(size);
   const doubleDouble = bits <= MOST_DOUBLE_DOUBLE_BITS ? roundings(growth / ROUNDOFF) : Infinity;
   const isLong = doubleDouble > tolerance && size ** 3 * squarings <= MAX_LONG_PRODUCTS;
-  if (!isLong && doubleDouble > 0.1) throw tooLong(region.fastestExit * duration, region.size);
+  if (!isLong && doubleDouble > 0.1) throw new TooLong(region.fastestExit * duration, region.size);
   const matrices = new (isLong ? FixedPointMatrices : DoubleDoubleMatrices)(size, bits, budget);
 
   const STEP = 2;
@@ -99,7 +99,7 @@ function poissonSeries(bits: number): bigint[] {
 /** B = I + slice × generator, keyed by row × size + column. The last element stands for the outside. */
 function stepMatrix(system: System, { from, to }: Span, sliceBits: number, bits: number): Map<number, bigint> {
   const { region, copies } = system;
-  const outside = copies * region.size;
+  const outside = system.size;
   const entries = new Map<number, bigint>();
   const add = (row: number, column: number, value: bigint): void => {
     const key = row * (outside + 1) + column;
@@ -111,7 +111,7 @@ function stepMatrix(system: System, { from, to }: Span, sliceBits: number, bits:
       const [target, rate] = [region.targets[edge], region.rates[edge]];
       const share = toFixed(sliceBits, rate, to) - toFixed(sliceBits, rate, from);
       if (target === OUTSIDE) add(index, outside, share);
-      for (let first = 0; first < outside; first += region.size) {
+      for (let first = 0; first < copies * region.size; first += region.size) {
         add(first + index, first + index, -share);
         if (target !== OUTSIDE) add(first + index, first + target, share);
       }
