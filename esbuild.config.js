@@ -73,11 +73,17 @@ function bundleLanguageServer() {
   return build({ ...common, entryPoints, outfile: "dist/lsp.js", platform: "node", format: "esm", banner: { js } });
 }
 
+/** The command loads this only for --report. */
+function bundleReport() {
+  const entryPoints = ["src/report/index.ts"];
+  return build({ ...common, entryPoints, outfile: "dist/report.js", format: "esm", minify: true });
+}
+
 function emitTypes() {
   const compiler = createRequire(import.meta.url).resolve("typescript/bin/tsc");
   execFileSync(process.execPath, [compiler, "--noCheck"], { stdio: "inherit" });
 }
 
 await buildKernels();
-await Promise.all([bundleLibrary(), bundleRuntime(), bundleLanguageServer(), bundleCommand(common)]);
+await Promise.all([bundleLibrary(), bundleRuntime(), bundleReport(), bundleLanguageServer(), bundleCommand(common)]);
 if (!process.argv.includes("--no-types")) emitTypes();

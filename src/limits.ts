@@ -83,3 +83,11 @@ export const MAX_ACCRUED_ORDER = 64;
 
 /** Multiplications in one pass on the reward clock: some ten minutes. */
 export const MAX_REWARD_CLOCK_WORK = 1e11;
+
+/** The blocks of a report's diagram; deeper levels of parts are left out. */
+export const MAX_DRAWN_BLOCKS = 150;
+/** The curves of one plot in a report, each with a colour of its own. */
+export const MAX_DRAWN_CURVES = 10;
+/** The rows of one table in a report, and the characters of one file's listing. */
+export const MAX_REPORTED_ROWS = 2000;
+export const MAX_REPORTED_CHARACTERS = 500_000;

@@ -95,9 +95,11 @@ export function positiveNumber(text: string): number {
   return value > 0 && value < Infinity ? value : refuse("a number above 0, such as 1e-6");
 }
 
-export function fraction(text: string): number {
-  const value = plainNumber(text);
-  return value > 0 && value < 1 ? value : refuse("a number between 0 and 1, such as 1e-11");
+export function fractions(text: string): number[] {
+  const values = text.split(",").map(plainNumber);
+  return values.every((value) => value > 0 && value < 1)
+    ? values
+    : refuse("a number between 0 and 1, such as 1e-11, or a list of them");
 }
 
 export function shard(text: string): Shard {

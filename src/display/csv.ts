@@ -1,21 +1,25 @@
 import { stringify } from "csv-stringify/browser/esm/sync";
+import { width } from "../numeric/interval.ts";
 import type { Result } from "../solvers/result.ts";
 import type { Outcome, Study } from "../study/study.ts";
-import { valuesAt } from "../study/sweep.ts";
+import { thresholdAxis, valuesAt } from "../study/sweep.ts";
 import { unitName } from "./time.ts";
 
 type Cell = string | number | boolean | undefined;
 
 const COLUMNS = ["measure", "x", "value", "lower", "upper", "unit", "bound", "converged", "method", "error"];
+/** A sweep over `--threshold` has these as well. */
+const EFFORT_COLUMNS = ["paths", "width"];
 
 /** One row for each result, or for each point of a curve. The params that were set come first, in the model's unit. */
 export function studyCsv({ axes, outcomes }: Study): string {
-  const rows: Cell[][] = [[...axes.map(({ name }) => (COLUMNS.includes(name) ? `param ${name}` : name)), ...COLUMNS]];
+  const columns = thresholdAxis(axes) ? [...COLUMNS, ...EFFORT_COLUMNS] : COLUMNS;
+  const rows: Cell[][] = [[...axes.map(({ name }) => (columns.includes(name) ? `param ${name}` : name)), ...columns]];
   for (const outcome of outcomes) {
     const lead = [...valuesAt(axes, outcome.point)].map(
       ([name, given]) => outcome.params.find((param) => param.name === name)?.value ?? asNumber(given),
     );
-    for (const cells of outcomeRows(outcome)) rows.push([...lead, ...cells]);
+    for (const cells of outcomeRows(outcome)) rows.push([...lead, ...columns.map((_, column) => cells[column])]);
   }
   return stringify(rows.map((row) => row.map(cellText)));
 }
@@ -29,7 +33,7 @@ function resultRows(result: Result, unit: string | undefined): Cell[][] {
   const { measure, dimension, bound, converged, method } = result;
   const about = [unitName(unit, dimension), bound, converged, method, undefined];
   const points = result.points ?? [{ ...result, x: undefined }];
-  return points.map(({ x, value, lower, upper }) => [measure, x, value, lower, upper, ...about]);
+  return points.map((at) => [measure, at.x, at.value, at.lower, at.upper, ...about, result.stats.paths, width(at)]);
 }
 
 function asNumber(text: string): Cell {

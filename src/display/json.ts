@@ -1,6 +1,7 @@
+import { width } from "../numeric/interval.ts";
 import { FORMAT_VERSION, type Identity } from "../study/saved.ts";
 import { type Outcome, type Study, unitOf } from "../study/study.ts";
-import { pointCount, valuesAt } from "../study/sweep.ts";
+import { pointCount, THRESHOLD, valuesAt } from "../study/sweep.ts";
 
 /** JSON has no infinity, so it is written as a string. */
 export function toJson(value: unknown): string {
@@ -43,5 +44,6 @@ function resultEntries({ point, params, results }: Outcome, isNumbered: boolean)
     point: isNumbered ? point : undefined,
     params: values,
     ...rest,
+    width: Object.hasOwn(values, THRESHOLD) ? width(rest) : undefined,
   }));
 }

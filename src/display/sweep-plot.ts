@@ -11,34 +11,61 @@ import { unitName, withUnit } from "./time.ts";
 
 const FEWEST_PLOTTED_POINTS = 3;
 
+/** One measure's results along one axis of a sweep, in rising order, with the other axes held. */
+export interface Family {
+  readonly name: string;
+  readonly points: readonly { readonly x: number; readonly result: Result }[];
+}
+
+export interface Families {
+  readonly first: Result;
+  readonly xLabel: string;
+  readonly families: readonly Family[];
+}
+
 /** The plot of the measure at `position`: against the numeric param with most values, or a curve for each point. */
 export function sweepPlot(study: Study, position: number): Plot | undefined {
-  const solved = study.outcomes.filter(({ results }) => results.length > 0);
+  const solved = solvedOf(study);
   const results = solved.map((outcome) => outcome.results[position]);
   if (results.some(({ points }) => points)) return curvesPlot(study, solved, position);
-  const [axis] = sweptAxes(study.axes)
-    .filter(({ values }) => values.length >= FEWEST_PLOTTED_POINTS)
-    .filter((swept) => typeof paramOf(solved[0], swept)?.value === "number")
-    .sort((a, b) => b.values.length - a.values.length);
-  if (!axis || !varies(results)) return undefined;
+  const sweep = varies(results) ? sweepFamilies(study, position) : undefined;
+  if (!sweep || sweep.families.length > MOST_SERIES) return undefined;
+  const { first, xLabel, families } = sweep;
+  const series = families.map(({ name, points }) => ({
+    name,
+    points: points.map(({ x, result }) => ({ x, y: result.value })),
+  }));
+  return { title: withUnit(first.measure, unitName(unitOf(study), first.dimension)), xLabel, series, allowsLog: true };
+}
 
+/** Results that were stopped before they had a digit are left out. */
+export function sweepFamilies(study: Study, position: number, axis = longestAxis(study)): Families | undefined {
+  const solved = solvedOf(study);
+  if (!axis || solved.length === 0) return undefined;
   const { unit, factor } = unitOfAxis(axis, unitOf(study), paramOf(solved[0], axis)?.dimension ?? 0);
-  const families = new Map<string, { x: number; y: number }[]>();
-  for (const [index, outcome] of solved.entries()) {
-    const result = results[index];
+  const byName = new Map<string, { x: number; result: Result }[]>();
+  for (const outcome of solved) {
+    const result = outcome.results[position];
     if (!result.converged && valueText(result, result.isProbability, 2) === undefined) continue;
     const name = pointText(study.axes, outcome.point, axis);
-    const points = families.get(name) ?? [];
-    points.push({ x: factor * Number(paramOf(outcome, axis)?.value), y: result.value });
-    families.set(name, points);
+    const points = byName.get(name) ?? [];
+    points.push({ x: factor * Number(paramOf(outcome, axis)?.value), result });
+    byName.set(name, points);
   }
-  if (families.size > MOST_SERIES) return undefined;
-  return {
-    title: withUnit(results[0].measure, unitName(unitOf(study), results[0].dimension)),
-    xLabel: withUnit(axis.name, unit),
-    series: [...families].map(([name, points]) => ({ name, points: points.sort((a, b) => a.x - b.x) })),
-    allowsLog: true,
-  };
+  const families = [...byName].map(([name, points]) => ({ name, points: points.sort((a, b) => a.x - b.x) }));
+  return { first: solved[0].results[position], xLabel: withUnit(axis.name, unit), families };
+}
+
+function solvedOf({ outcomes }: Study): Outcome[] {
+  return outcomes.filter(({ results }) => results.length > 0);
+}
+
+function longestAxis(study: Study): Axis | undefined {
+  const [first] = solvedOf(study);
+  return sweptAxes(study.axes)
+    .filter(({ values }) => values.length >= FEWEST_PLOTTED_POINTS)
+    .filter((swept) => first && typeof paramOf(first, swept)?.value === "number")
+    .sort((a, b) => b.values.length - a.values.length)[0];
 }
 
 function curvesPlot(study: Study, solved: readonly Outcome[], position: number): Plot {
@@ -63,7 +90,7 @@ function unitOfAxis({ values }: Axis, unit: string | undefined, dimension: numbe
 }
 
 /** Where one value lies in all the intervals, a plot would show only noise. */
-function varies(results: readonly Result[]): boolean {
+export function varies(results: readonly Result[]): boolean {
   const highestLower = results.reduce((most, { lower }) => Math.max(most, lower), -Infinity);
   return results.some(({ upper }) => upper < highestLower);
 }

@@ -9,7 +9,7 @@ import { diagnosticsOf, keyOf, type Outcome } from "./study.ts";
 export interface Workshop<M extends { readonly summary: ModelSummary }> {
   /** The model at a point. Throws a `ModelError` if it is wrong there. */
   prepare(point: number): M;
-  /** Equal for models that have the same chain. */
+  /** Equal for models that have the same chain, and are solved with the same settings. */
   chainKey(model: M): string;
   /** How many calls of `solve` may run at once. */
   readonly lanes: number;

@@ -12,9 +12,14 @@ export interface Axis {
 
 const ASSIGNMENT = /^\w+\s*=[^=]/;
 
-/** Reads assignments of the form `NAME=VALUES`. Throws a `ModelError` if one is malformed. */
-export function parseAxes(assignments: readonly string[]): Axis[] {
+/** The axis of a sweep over `--threshold`. No param has a space in its name. */
+export const THRESHOLD = "threshold w";
+
+/** Reads assignments of the form `NAME=VALUES`; several thresholds make a last axis. Throws a `ModelError`. */
+export function parseAxes(assignments: readonly string[], thresholds: readonly number[] = []): Axis[] {
   const axes = assignments.map(parseAxis);
+  if (thresholdAxis(axes)) throw callFailure("call-invalid", `there is no param \`${THRESHOLD}\``, "use --threshold");
+  if (thresholds.length > 1) axes.push({ name: THRESHOLD, values: thresholds.map((w) => w.toExponential()) });
   const repeated = axes.find(({ name }, position) => axes.findIndex((axis) => axis.name === name) < position);
   if (repeated) throw callFailure("set-twice", repeated.name);
   if (pointCount(axes) > MAX_SWEEP_POINTS) throw tooManyPoints(pointCount(axes));
@@ -57,7 +62,18 @@ export function sweptAxes(axes: readonly Axis[]): Axis[] {
   return axes.filter(({ values }) => values.length > 1);
 }
 
-/** The value of each param at a point. Points count from 0, and the last axis changes fastest. */
+export function thresholdAxis(axes: readonly Axis[]): Axis | undefined {
+  return axes.find(({ name }) => name === THRESHOLD);
+}
+
+/** What to give the model at a point. */
+export function paramsAt(axes: readonly Axis[], point: number): Map<string, string> {
+  const values = valuesAt(axes, point);
+  values.delete(THRESHOLD);
+  return values;
+}
+
+/** The value on each axis at a point. Points count from 0, and the last axis changes fastest. */
 export function valuesAt(axes: readonly Axis[], point: number): Map<string, string> {
   let stride = pointCount(axes);
   return new Map(

@@ -8,7 +8,7 @@ import {
   addLimitOptions,
   addMeasureOptions,
   examples,
-  fraction,
+  fractions,
   MODEL_ARGUMENT,
   positiveNumber,
   setOption,
@@ -37,7 +37,7 @@ export function addSolve(program: Command): void {
         .argParser(positiveNumber)
         .conflicts("digits"),
     )
-    .option("--threshold <w>", "one pass that discards paths less likely than this", fraction)
+    .option("--threshold <w>", "one pass that discards paths less likely than this; a list makes a sweep", fractions)
     .option("--seed <n>", "of a simulation", wholeNumber(0, 2 ** 32 - 1))
     .option("--runs <n>", "of a simulation", wholeNumber(1, Number.MAX_SAFE_INTEGER))
     .optionsGroup("Resources:")
@@ -54,6 +54,9 @@ export function addSolve(program: Command): void {
   addFormatOptions(command);
   command
     .option("-o, --output <file>", "also save results as they come, as JSON or .csv, and resume from them")
+    .addOption(
+      new Option("--report <file>", "also write a report as .html, or only its plots as .svg").conflicts("shard"),
+    )
     .addOption(new Option("--watch", "solve again whenever the model is saved").conflicts(["output", "shard", "slurm"]))
     .optionsGroup("Options:")
     .addHelpText(

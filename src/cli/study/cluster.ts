@@ -11,7 +11,7 @@ import { EXIT, type ExitCode } from "../exit.ts";
 import { withStatus } from "../progress.ts";
 import { tell } from "../terminal.ts";
 import { hasContent, identify, ResultsFile, readSaved } from "./files.ts";
-import type { Plan } from "./plan.ts";
+import { type Plan, studyOptions } from "./plan.ts";
 import { Complaints, conclude } from "./present.ts";
 
 const SCRIPT = "job.sh";
@@ -117,11 +117,11 @@ async function follow(job: string, { name }: Campaign, signal: AbortSignal): Pro
 }
 
 /** Every text from the user is one quoted word, after the first command, where sbatch looks for no directives. */
-function jobScript({ file, flags, settings }: Plan, { name, shards }: Campaign): string {
+function jobScript(plan: Plan, { name, shards }: Campaign): string {
+  const { file, flags } = plan;
   const options = [
-    ...(flags.set ?? []).map((value) => ["set", value]),
-    ...(flags.measure ?? []).map((value) => ["measure", value]),
-    ...Object.entries({ props: flags.props, ...settings, "time-limit": flags.timeLimit }),
+    ...studyOptions(plan),
+    ["time-limit", flags.timeLimit],
     ["memory-limit", flags.memoryLimit && `${flags.memoryLimit}B`],
   ];
   const words = [

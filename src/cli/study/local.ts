@@ -13,7 +13,7 @@ import type { ExitCode } from "../exit.ts";
 import { limitsOf } from "../options.ts";
 import { progressText, withStatus } from "../progress.ts";
 import { tell } from "../terminal.ts";
-import { modelAt, type Plan } from "./plan.ts";
+import { modelAt, type Plan, settingsFor } from "./plan.ts";
 import { Complaints, conclude } from "./present.ts";
 
 export async function solveLocally(plan: Plan, signal: AbortSignal): Promise<ExitCode> {
@@ -81,12 +81,15 @@ class LocalWorkshop implements Workshop<LoadedModel> {
     return model;
   }
 
-  chainKey({ recipe }: LoadedModel): string {
-    return "module" in recipe ? recipe.module.text : recipe.compiled.code + keyOf(recipe.compiled.manifest);
+  chainKey(model: LoadedModel): string {
+    const { recipe } = model;
+    const chain = "module" in recipe ? recipe.module.text : recipe.compiled.code + keyOf(recipe.compiled.manifest);
+    return chain + keyOf(settingsFor(this.plan, model));
   }
 
   async solve(model: LoadedModel, measures: readonly Measure[], lane: number, alone: boolean): Promise<Result[]> {
-    const { settings, flags, axes } = this.plan;
+    const { flags, axes } = this.plan;
+    const settings = settingsFor(this.plan, model);
     if (lane > 0) return (await this.pool.run(model.recipe, { measures, settings })) as Result[];
     makeRoom(this.limits.memoryLimit);
     return solve(model.createGenerator(), measures, {

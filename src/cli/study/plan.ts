@@ -3,11 +3,13 @@ import { callFailure } from "../../diagnostics/failure.ts";
 import type { LoadedModel, ModelFile } from "../../node/model-file.ts";
 import type { Shard } from "../../solvers/solver.ts";
 import type { Settings } from "../../study/study.ts";
-import { type Axis, parseAxes, valuesAt } from "../../study/sweep.ts";
+import { type Axis, paramsAt, parseAxes, THRESHOLD, valuesAt } from "../../study/sweep.ts";
 import { open } from "../load.ts";
 import type { FormatOptions, LimitOptions, ModelOptions } from "../options.ts";
 
-export interface SolveFlags extends ModelOptions, LimitOptions, FormatOptions, Settings {
+export interface SolveFlags extends ModelOptions, LimitOptions, FormatOptions, Omit<Settings, "threshold"> {
+  readonly threshold?: readonly number[];
+  readonly report?: string;
   readonly threads?: number;
   readonly shard?: Shard;
   readonly slurm?: number;
@@ -23,14 +25,36 @@ export interface Plan {
 }
 
 export async function planOf(path: string, flags: SolveFlags): Promise<Plan> {
-  const { method, digits, epsilon, threshold, seed, runs } = flags;
-  const axes = parseAxes(flags.set ?? []);
-  return { file: await open(path, flags), axes, settings: { method, digits, epsilon, threshold, seed, runs }, flags };
+  const { method, digits, epsilon, seed, runs } = flags;
+  const axes = parseAxes(flags.set ?? [], flags.threshold);
+  const threshold = flags.threshold?.length === 1 ? flags.threshold[0] : undefined;
+  const settings = { method, digits, epsilon, threshold, seed, runs };
+  const plan = { file: await open(path, flags), axes, settings, flags };
+  if (flags.report !== undefined) (await import("./report-file.ts")).checkReport(flags.report, plan.file, flags.output);
+  return plan;
+}
+
+/** The options that shape the results, each as its name and its text. */
+export function studyOptions({ flags, settings }: Plan): [string, string][] {
+  const options = [
+    ...(flags.set ?? []).map((value) => ["set", value]),
+    ...(flags.measure ?? []).map((value) => ["measure", value]),
+    ...Object.entries({ props: flags.props, ...settings, threshold: flags.threshold }),
+  ];
+  return options.flatMap(([name, value]) => (value === undefined ? [] : [[name, String(value)]]));
+}
+
+/** In a sweep over `--threshold`, each point has its own, which stands among its params. */
+export function settingsFor({ settings }: Plan, { summary }: LoadedModel): Settings {
+  const swept = summary.params.find(({ name }) => name === THRESHOLD);
+  return swept ? { ...settings, threshold: Number(swept.value) } : settings;
 }
 
 /** Throws a `ModelError` if the model is wrong at this point, or has nothing to solve. */
 export function modelAt({ file, axes }: Plan, point: number): LoadedModel {
-  const { summary, warnings, recipe, createGenerator } = file.load(valuesAt(axes, point));
+  const { summary, warnings, recipe, createGenerator } = file.load(paramsAt(axes, point));
   if (summary.measures.length === 0) throw callFailure("no-measures", file.source.path);
-  return { summary, warnings, recipe, createGenerator };
+  const threshold = valuesAt(axes, point).get(THRESHOLD);
+  const swept = threshold === undefined ? [] : [{ name: THRESHOLD, value: Number(threshold), dimension: 0 }];
+  return { summary: { ...summary, params: [...summary.params, ...swept] }, warnings, recipe, createGenerator };
 }

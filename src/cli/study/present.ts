@@ -2,7 +2,7 @@
 import type { Diagnostic } from "../../diagnostics/diagnostic.ts";
 import { studyJson } from "../../display/json.ts";
 import { countText } from "../../display/numbers.ts";
-import { studyText } from "../../display/study.ts";
+import { shownDigits, studyText } from "../../display/study.ts";
 import type { Identity } from "../../study/saved.ts";
 import type { Outcome, Settings, Study } from "../../study/study.ts";
 import { type Axis, pointCount, pointsOf, pointText } from "../../study/sweep.ts";
@@ -11,9 +11,6 @@ import type { FormatOptions } from "../options.ts";
 import { OUTPUT, paletteOf, print, report, tell } from "../terminal.ts";
 import type { Plan } from "./plan.ts";
 
-const DEFAULT_DIGITS = 6;
-/** Digits that an interval supports beyond those asked for are shown, up to this many. */
-const BONUS_DIGITS = 3;
 const MOST_COMPLAINTS = 20;
 
 /** Reports the diagnostics of a study's points. One that many points have is reported once. */
@@ -45,8 +42,13 @@ function placeAndCause({ message, location }: Diagnostic): string {
 }
 
 /** Where every call of `solve` ends, however its study was run. */
-export function conclude({ flags }: Plan, study: Study, identity?: Identity): Promise<ExitCode> {
-  return present(study, flags, identity);
+export function conclude(plan: Plan, study: Study, identity?: Identity): Promise<ExitCode> {
+  const { flags, settings } = plan;
+  // The report is written even where nobody reads standard output.
+  return present(study, { ...flags, ...settings, threshold: settings.threshold }, identity).finally(async () => {
+    if (flags.report === undefined) return;
+    await (await import("./report.ts")).writeReport(flags.report, plan, study, shownDigits(study, settings));
+  });
 }
 
 /** Prints the results. The errors must have been reported. `identity` is that of a shard. */
@@ -68,8 +70,5 @@ export async function present(study: Study, options: FormatOptions & Settings, i
 async function formatted(study: Study, options: FormatOptions & Settings, identity?: Identity): Promise<string> {
   if (options.json) return studyJson(study, identity);
   if (options.csv) return (await import("../../display/csv.ts")).studyCsv(study);
-  const asked = options.epsilon ? Math.ceil(-Math.log10(options.epsilon)) : (options.digits ?? DEFAULT_DIGITS);
-  const digits =
-    pointCount(study.axes) > 1 ? Math.max(asked, DEFAULT_DIGITS) : Math.max(asked, DEFAULT_DIGITS) + BONUS_DIGITS;
-  return studyText(study, { palette: paletteOf(OUTPUT), digits });
+  return studyText(study, { palette: paletteOf(OUTPUT), digits: shownDigits(study, options) });
 }
