@@ -151,6 +151,11 @@ describe.each(["elimination", "iteration"])("by %s", (strategy) => {
     expectTight(await longrunMoment(LONGRUN, 1, contextFor(generator, { strategy })), 39);
   });
 
+  test("an unavailability of 1e-24, at a cost of 1e20", async () => {
+    const generator = walks(2, Array(6).fill([1, 9999]), (x) => 1e20 * x.every(Boolean));
+    expectTight(await longrunMoment(LONGRUN, 1, contextFor(generator, { strategy, accuracy: { digits: 9 } })), 1e-4, 9);
+  });
+
   test("a mean time to failure of 1e47", async () => {
     const [parts, failure] = [8, 1e-6];
     const generator = walks(2, Array(parts).fill([failure, 1]), Number.isNaN, (x) => x.every(Boolean));

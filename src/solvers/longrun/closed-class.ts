@@ -49,8 +49,9 @@ export class ClosedClass {
     }
     bounds = intersect(bounds, await this.iterate(rates, allowance));
     if (width(bounds) <= allowance(bounds) || this.effort.stopped) return bounds;
-    await rival.lastResort();
-    return rival.outcome ? intersect(bounds, rival.outcome.mean(rates)) : bounds;
+    // A mean can be too small beside the rates for their residual to show it, but a cycle's bounds are relative.
+    const cycle = rival.outcome ?? (await Cycle.of(this.matrix, tolerance, this.effort));
+    return intersect(bounds, cycle.mean(rates));
   }
 
   /** Iterates on the lower rates. The upper ones are at most a multiple of them, plus what underflow has left. */

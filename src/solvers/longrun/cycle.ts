@@ -8,19 +8,27 @@ import {
   entry,
   exactVector,
   noSum,
+  ONE,
   scatterBounds,
   zeros,
 } from "../linear/enclosure.ts";
 import { likelyNode, STEPS_PER_NODE } from "../linear/likely.ts";
-import { type Matrix, Restrictor } from "../linear/matrix.ts";
+import { type Matrix, Restrictor, type Sparse } from "../linear/matrix.ts";
+import { TransientSystem } from "../linear/system.ts";
 
-/** Long-run means by elimination: what is earned between two visits to one node, over the time between them. */
+/** Long-run means as a ratio: what is earned between two visits to one node, over the time between them. */
 export class Cycle {
   /** In proportion to the long-run probabilities. */
   private readonly times: Enclosure;
   private readonly length: Interval;
 
-  /** Gives nothing if elimination would take more than about `workLimit` multiplications. */
+  /** By whichever method is quicker, to a relative width of about `tolerance`. */
+  static async of(matrix: Matrix, tolerance: number, effort: Effort): Promise<Cycle> {
+    const members = effort.words(matrix.size).map((_, i) => i);
+    return new Cycle(await cycleTimes(matrix, [members], 1, tolerance / 2, effort), effort);
+  }
+
+  /** By elimination. Gives nothing if that would take more than about `workLimit` multiplications. */
   static async within(workLimit: number, matrix: Matrix, effort: Effort): Promise<Cycle | undefined> {
     const restrictor = new Restrictor(matrix, effort);
     for (const steps of STEPS_PER_NODE) {
@@ -56,4 +64,28 @@ export class Cycle {
     for (let node = 0; node < rates.lower.length; node++) addScaled(sum, 0, entry(rates, node), this.times, node);
     return entry(sum, 0);
   }
+}
+
+/** In each class, the time spent at each node for a unit of time at one likely node. */
+export async function cycleTimes(
+  graph: Sparse,
+  classes: readonly Int32Array[],
+  stepsPerNode: number,
+  tolerance: number,
+  effort: Effort,
+): Promise<Enclosure> {
+  const restrictor = new Restrictor(graph, effort);
+  const inside = new Uint8Array(graph.size);
+  const entries = zeros(graph.size, effort);
+  const roots = classes.map((members) => {
+    const root = members[members.length > 1 ? likelyNode(restrictor.restrict(members), stepsPerNode) : 0];
+    for (const node of members) inside[node] = node === root ? 0 : 1;
+    for (let edge = graph.rowStart[root]; edge < graph.rowStart[root + 1]; edge++) {
+      addProduct(entries, graph.targets[edge], graph.rates[edge], ONE, 0);
+    }
+    return root;
+  });
+  const times = await new TransientSystem(graph, inside, effort).times(entries, tolerance);
+  for (const root of roots) times.lower[root] = times.upper[root] = 1;
+  return times;
 }

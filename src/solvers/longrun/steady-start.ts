@@ -6,10 +6,10 @@ import { Components } from "../linear/components.ts";
 import { Effort } from "../linear/effort.ts";
 import { addProduct, type Enclosure, entry, noSum, ONE, roundedDown, roundedUp, zeros } from "../linear/enclosure.ts";
 import { explore, type Graph } from "../linear/graph.ts";
-import { likelyNode, STEPS_PER_NODE } from "../linear/likely.ts";
-import { Restrictor } from "../linear/matrix.ts";
+import { STEPS_PER_NODE } from "../linear/likely.ts";
 import { TransientSystem } from "../linear/system.ts";
 import type { Context } from "../solver.ts";
+import { cycleTimes } from "./cycle.ts";
 
 /** The share of a measure's relative width that its start may take. */
 const SHARE = 1e-3;
@@ -63,30 +63,6 @@ async function classWeights(
   for (const [i, node] of graph.sources.entries()) addProduct(initial, node, start.probabilities[i], ONE, 0);
   const arrivals = await new TransientSystem(graph, allBut(classes, graph.size), effort).times(initial, tolerance);
   return classes.map((members) => sumOver(arrivals, members));
-}
-
-/** In each class, the time spent at each node for a unit of time at one likely node. */
-async function cycleTimes(
-  graph: Graph,
-  classes: readonly Int32Array[],
-  stepsPerNode: number,
-  tolerance: number,
-  effort: Effort,
-): Promise<Enclosure> {
-  const restrictor = new Restrictor(graph, effort);
-  const inside = new Uint8Array(graph.size);
-  const entries = zeros(graph.size, effort);
-  const roots = classes.map((members) => {
-    const root = members[members.length > 1 ? likelyNode(restrictor.restrict(members), stepsPerNode) : 0];
-    for (const node of members) inside[node] = node === root ? 0 : 1;
-    for (let edge = graph.rowStart[root]; edge < graph.rowStart[root + 1]; edge++) {
-      addProduct(entries, graph.targets[edge], graph.rates[edge], ONE, 0);
-    }
-    return root;
-  });
-  const times = await new TransientSystem(graph, inside, effort).times(entries, tolerance);
-  for (const root of roots) times.lower[root] = times.upper[root] = 1;
-  return times;
 }
 
 function normalized(
