@@ -2,7 +2,7 @@
 import type { Analysis } from "../mrm/analyse.ts";
 import type { DeclaredSymbol } from "../mrm/check/symbols.ts";
 import { describeDimension } from "../mrm/check/value.ts";
-import { ofKind } from "../mrm/syntax/tree.ts";
+import type { ComponentDeclaration } from "../mrm/syntax/tree.ts";
 import type { Entry } from "./glossary.ts";
 
 const SHOWN_DIGITS = 12;
@@ -15,7 +15,7 @@ const KIND_NAMES = new Map([
 export function symbolEntry(analysis: Analysis, symbol: DeclaredSymbol): Entry {
   const { kind, name, type, dimension, container, source } = symbol;
   const value = valueText(symbol, analysis.unit);
-  const head = `${KIND_NAMES.get(kind) ?? kind} ${name.text}${formalsText(analysis, symbol)}`;
+  const head = `${KIND_NAMES.get(kind) ?? kind} ${name.text}${formalsText(symbol)}`;
   const facts = [
     dimension !== undefined && (type === "number" || kind === "measure") && describeDimension(dimension),
     container && `in \`${container.name.text}\``,
@@ -27,10 +27,8 @@ export function symbolEntry(analysis: Analysis, symbol: DeclaredSymbol): Entry {
   };
 }
 
-function formalsText({ file }: Analysis, symbol: DeclaredSymbol): string {
-  if (symbol.kind !== "component") return "";
-  const components = [...file.sees].flatMap(({ tree }) => ofKind(tree.declarations, "component"));
-  const formals = components.find(({ name }) => name === symbol.name)?.formals ?? [];
+function formalsText({ kind, extent }: DeclaredSymbol): string {
+  const formals = kind === "component" ? (extent as ComponentDeclaration).formals : [];
   const names = formals.map(({ name, shared }) => (shared ? `var ${name.text}` : name.text));
   return names.length > 0 ? `(${names.join(", ")})` : "";
 }

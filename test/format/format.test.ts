@@ -80,7 +80,7 @@ function meaningOf(text) {
 }
 
 test("scrambled models keep their comments and their meaning, and are formatted in one pass", () => {
-  for (let seed = 0; seed < Number(process.env.MARKWARD_SEEDS ?? 50); seed++) {
+  for (let seed = 0; seed < Number(process.env.SEEDS ?? 50); seed++) {
     const original = seed < examples.length ? example(examples[seed]) : randomModel(seed);
     const text = scrambled(original, seeded(seed));
     const once = formatted(text);
