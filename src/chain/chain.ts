@@ -16,7 +16,6 @@ export interface Start {
 }
 
 const NO_PARENT = -1;
-const NO_VALUES: Float64Array = new Float64Array(0);
 
 /**
  * The states that a run has met, and the rows of those that it has expanded. All measures of a run share one.
@@ -46,7 +45,7 @@ export class Chain {
   private readonly impulseTable: ImpulseTable;
   private readonly guard: MemoryGuard | undefined;
   private readonly earns: boolean;
-  private readonly observed: Float64Array[] = [];
+  private readonly observed: { values: Float64Array; isKnown: Uint8Array }[] = [];
   /** The state from which each was first reached, for traces. */
   private parents = new Int32Array(64);
   /** Edge 0 is never used, so a rowStart of 0 means "not expanded". */
@@ -98,20 +97,22 @@ export class Chain {
   }
 
   observe(observable: Observable, state: number): number {
-    let values = this.observed[observable] ?? NO_VALUES;
-    if (state >= values.length) {
-      const known = values.length;
-      values = this.observed[observable] = grown(values, this.size, this.guard).fill(Number.NaN, known);
+    this.observed[observable] ??= { values: new Float64Array(0), isKnown: new Uint8Array(0) };
+    const observed = this.observed[observable];
+    if (state >= observed.isKnown.length || state >= observed.values.length) {
+      observed.values = grown(observed.values, this.size, this.guard);
+      observed.isKnown = grown(observed.isKnown, this.size, this.guard);
     }
-    if (Number.isNaN(values[state])) {
+    if (observed.isKnown[state] === 0) {
       this.buffer = this.states.read(state, this.buffer);
       try {
-        values[state] = this.generator.observe(observable, this.buffer);
+        observed.values[state] = this.generator.observe(observable, this.buffer);
       } catch (error) {
         throw this.traced(error, state);
       }
+      observed.isKnown[state] = 1;
     }
-    return values[state];
+    return observed.values[state];
   }
 
   holds(condition: Observable, state: number): boolean {
