@@ -4,7 +4,7 @@ import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync 
 import { createRequire } from "node:module";
 import { join } from "node:path";
 import { build } from "esbuild";
-import { bundleCommand } from "./src/cli/start/bundle.js";
+import { bundleCommand } from "./.build/command.js";
 
 // The default build of jsonc-parser for Node hides its imports from the bundler.
 const alias = { "jsonc-parser": "jsonc-parser/lib/esm/main.js" };

@@ -174,7 +174,7 @@ export class Chain {
 }
 
 /** What `reward` earns on a transition with these impulses. */
-export function impulseOf(reward: Reward, impulses: Float64Array): number {
+function impulseOf(reward: Reward, impulses: Float64Array): number {
   let sum = 0;
   for (const { account, factor } of reward.impulses ?? []) sum += factor * impulses[account];
   return sum;

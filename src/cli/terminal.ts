@@ -7,7 +7,7 @@ import { codeOf, writeAll } from "../node/system.ts";
 import { writeFailure } from "../node/write.ts";
 
 export const OUTPUT = 1;
-export const MESSAGES = 2;
+const MESSAGES = 2;
 type Channel = typeof OUTPUT | typeof MESSAGES;
 
 const CLEAR_LINE = "\r\x1b[K";

@@ -131,7 +131,7 @@ export function usable({ value, fault }: Typed): Expression {
   return value;
 }
 
-export function failTooDeep(span: Span): never {
+function failTooDeep(span: Span): never {
   return fail("imported-limit", span, "levels in one expression", MAX_IMPORTED_DEPTH);
 }
 

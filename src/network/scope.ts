@@ -111,6 +111,6 @@ export class Scope {
   }
 }
 
-export function lacksValue(error: ModelError): boolean {
+function lacksValue(error: ModelError): boolean {
   return error.diagnostics[0].code === "imported-no-value";
 }

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { atFirstMoment, reachProbabilities, reachProbability } from "../../src/solvers/absorption/reach.ts";
+import { atFirstMoment, reachProbability } from "../../src/solvers/absorption/reach.ts";
 import { passageMoment } from "../../src/solvers/absorption/totals.ts";
 import { isAccurate, isAccurateProbability } from "../../src/solvers/accuracy.ts";
 import { longrunMoment, longrunTails } from "../../src/solvers/longrun/longrun.ts";
@@ -86,10 +86,15 @@ const CHECKS = {
     const stopped = stoppedAt(chain, (state) => goal[state] || !safe[state]);
     const chances = longRunMeans(stopped, (state) => exact(goal[state]));
     expectProbability((await reachProbability(passage, false, context)).bounds, atStart(chain, chances), context);
-    const met = Array.from({ length: context.chain.size }, (_, state) => state);
-    for (const [state, bounds] of (await reachProbabilities(passage, true, met, context)).entries()) {
-      expectProbability(bounds, chances[context.chain.words(state)[0]].neg().plus(1), context);
-    }
+    const missed = (await reachProbability(passage, true, context)).bounds;
+    expectProbability(
+      missed,
+      atStart(
+        chain,
+        chances.map((chance) => chance.neg().plus(1)),
+      ),
+      context,
+    );
     const cubes = longRunMeans(stopped, (state) => exact(goal[state] * values[state]).pow(3));
     const answer = await atFirstMoment({ kind: "atFirst", value: VALUE, passage }, 3, context);
     expectMean(answer, atStart(chain, cubes), context);

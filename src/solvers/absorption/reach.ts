@@ -1,11 +1,10 @@
 /** Whether a passage ever ends, and in what state. */
 import { meets } from "../../numeric/equality.ts";
-import type { Interval } from "../../numeric/interval.ts";
 import type { Passage } from "../../query/query.ts";
-import { meanAnswer, probabilityAnswer, probabilityBounds } from "../linear/answers.ts";
+import { meanAnswer, probabilityAnswer } from "../linear/answers.ts";
 import { Components } from "../linear/components.ts";
 import { Effort } from "../linear/effort.ts";
-import { type Enclosure, entry, exactVector, meanAtStart } from "../linear/enclosure.ts";
+import { type Enclosure, exactVector, meanAtStart } from "../linear/enclosure.ts";
 import { meanEnding } from "../linear/endings.ts";
 import { explore, type Graph } from "../linear/graph.ts";
 import { mapParts, noParts, setPower } from "../linear/rewards.ts";
@@ -68,20 +67,6 @@ class Runs {
 /** The probability that the passage ever ends; if `negated`, that it never does. */
 export async function reachProbability(passage: Passage, negated: boolean, context: Context): Promise<Answer> {
   return (await Runs.from(context.start.states, passage, context)).probability(() => true, negated);
-}
-
-/** The same from each of `states`, in place of the context's start. Each aims for the context's accuracy. */
-export async function reachProbabilities(
-  passage: Passage,
-  negated: boolean,
-  states: ArrayLike<number>,
-  context: Context,
-): Promise<Interval[]> {
-  const runs = await Runs.from(states, passage, context);
-  return probabilityBounds(context.accuracy, runs.effort, async (opposite, tolerance) => {
-    const chances = await runs.chances(() => true, opposite !== negated, tolerance);
-    return Array.from(runs.graph.sources, (node) => entry(chances, node));
-  });
 }
 
 export const atFirstTails: TailSolver<QuantityOf<"atFirst">> = async (quantity, comparison, thresholds, context) => {

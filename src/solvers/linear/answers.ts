@@ -55,33 +55,22 @@ export async function meanAnswer(
 }
 
 /**
- * Probabilities that keep the digits of their smaller sides.
- * @param solve bounds the probabilities of some events, or of their opposites
+ * A probability that keeps the digits of its smaller side.
+ * @param solve bounds the probability of the event, or of its opposite
  */
-export async function probabilityBounds(
-  accuracy: Accuracy,
-  effort: Effort,
-  solve: (opposite: boolean, tolerance: number) => Promise<Interval[]>,
-): Promise<Interval[]> {
-  let all: Interval[] = [];
-  const excess = (bounds: Interval): number => width(bounds) / allowedProbabilityWidth(accuracy, bounds);
-  await tighten(accuracy, effort, async (tolerance) => {
-    all = (await solve(false, tolerance)).map((bounds, i) => intersect(bounds, all[i] ?? PROBABILITIES));
-    if (!effort.stopped && all.some((bounds) => bounds.upper > 0.5 && excess(bounds) > 1)) {
-      all = (await solve(true, tolerance)).map((bounds, i) => intersect(complement(bounds), all[i]));
-    }
-    return all.reduce((most, bounds) => Math.max(most, excess(bounds)), 0);
-  });
-  return all;
-}
-
 export async function probabilityAnswer(
   accuracy: Accuracy,
   effort: Effort,
   solve: (opposite: boolean, tolerance: number) => Promise<Interval>,
 ): Promise<Answer> {
-  const [bounds] = await probabilityBounds(accuracy, effort, async (opposite, tolerance) => [
-    await solve(opposite, tolerance),
-  ]);
+  let bounds = PROBABILITIES;
+  const excess = (): number => width(bounds) / allowedProbabilityWidth(accuracy, bounds);
+  await tighten(accuracy, effort, async (tolerance) => {
+    bounds = intersect(bounds, await solve(false, tolerance));
+    if (!effort.stopped && bounds.upper > 0.5 && excess() > 1) {
+      bounds = intersect(bounds, complement(await solve(true, tolerance)));
+    }
+    return excess();
+  });
   return answerOf(bounds, allowedProbabilityWidth(accuracy, bounds), effort);
 }

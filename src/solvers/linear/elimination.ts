@@ -1,8 +1,9 @@
 /** Sparse elimination without subtraction (Grassmann, Taksar and Heyman). docs/methods/linear.md derives its bound. */
 import { ROUNDOFF } from "../../numeric/interval.ts";
+import { sumError } from "../../numeric/rounding-error.ts";
 import type { Effort } from "./effort.ts";
 import { DUST, type Enclosure, gather, largest, roundedDown, roundedUp } from "./enclosure.ts";
-import { edgeCount, emptySparse, type Matrix, type Sparse, sumError } from "./matrix.ts";
+import { edgeCount, emptySparse, type Matrix, type Sparse } from "./matrix.ts";
 import { eliminationOrder, type Ordering } from "./ordering.ts";
 
 /** Whether to solve A x = b, which gives totals by starting node, or x A = b, which gives times spent in each node. */

@@ -1,18 +1,7 @@
 import { ROUNDOFF } from "../../numeric/interval.ts";
+import { productError, sumError } from "../../numeric/rounding-error.ts";
 import { DUST } from "./enclosure.ts";
-import { sumError } from "./matrix.ts";
 import type { Sweeper } from "./sweeper.ts";
-
-const SPLITTER = 2 ** 27 + 1;
-
-/** What was lost when a * b was rounded to `product` (Dekker). */
-function productError(a: number, b: number, product: number): number {
-  const aHigh = SPLITTER * a - (SPLITTER * a - a);
-  const bHigh = SPLITTER * b - (SPLITTER * b - b);
-  const aLow = a - aHigh;
-  const bLow = b - bHigh;
-  return aHigh * bHigh - product + aHigh * bLow + aLow * bHigh + aLow * bLow;
-}
 
 /**
  * An approximate solution of A x = b, and its residual. In a stiff chain the rounding of x alone leaves a residual

@@ -1,3 +1,4 @@
+import { sumError } from "../../numeric/rounding-error.ts";
 import type { Effort } from "./effort.ts";
 
 /** Rates between nodes. The edges of node i are rowStart[i] up to rowStart[i + 1], and none leads back to i. */
@@ -25,12 +26,6 @@ export function edgeCount({ size, rowStart }: Sparse): number {
 
 export function emptySparse(size: number, edges: number, effort: Effort): Sparse {
   return { size, rowStart: effort.words(size + 1), targets: effort.words(edges), rates: effort.doubles(edges) };
-}
-
-/** What was lost when a + b was rounded to `sum` (Knuth's two-sum). */
-export function sumError(a: number, b: number, sum: number): number {
-  const part = sum - a;
-  return a - (sum - part) + (b - part);
 }
 
 /** Cuts matrices out of one graph, each in a time that depends on its own size only. */

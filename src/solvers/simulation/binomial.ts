@@ -4,7 +4,7 @@ const NEGLIGIBLE = 1e-20;
 const BISECTIONS = 50;
 
 /** P(at least `hits` of `trials` succeed). The terms are summed outwards from the mode and then normalised. */
-export function binomialTail(hits: number, trials: number, p: number): number {
+function binomialTail(hits: number, trials: number, p: number): number {
   const odds = p / (1 - p);
   const mode = Math.min(trials, Math.floor((trials + 1) * p));
   let [all, tail] = [1, mode >= hits ? 1 : 0];

@@ -1,9 +1,8 @@
 import { REWARD_TOLERANCE } from "../../../numeric/equality.ts";
+import { productError, sumError } from "../../../numeric/rounding-error.ts";
 
 /** Bounds the relative error of `excessOf`, in roundings. */
 export const EXCESS_ROUNDINGS = 3;
-
-const SPLITTER = 2 ** 27 + 1;
 
 /**
  * rate × horizon + impulses - threshold, or 0 if they balance but for rounding. The terms may cancel over twelve
@@ -16,20 +15,11 @@ export function excessOf(rate: number, horizon: number, impulses: number, thresh
   if (!Number.isFinite(excess)) return excess;
   const scale = Math.max(Math.abs(accrued), Math.abs(impulses), Math.abs(threshold));
   if (Math.abs(excess) <= REWARD_TOLERANCE * scale) return 0;
-  const kept = offset - impulses;
-  const offsetError = impulses - (offset - kept) - (threshold + kept);
-  return excess + (productError(rate, horizon) + offsetError);
+  return excess + (accruedError(rate, horizon) + sumError(impulses, -threshold, offset));
 }
 
-/** What rounding takes from a × b. */
-export function productError(a: number, b: number): number {
-  const aHigh = highHalf(a);
-  const bHigh = highHalf(b);
-  const error = aHigh * bHigh - a * b + aHigh * (b - bHigh) + (a - aHigh) * bHigh + (a - aHigh) * (b - bHigh);
+/** What rounding takes from rate × horizon; 0 for factors so large that their halves overflow. */
+export function accruedError(rate: number, horizon: number): number {
+  const error = productError(rate, horizon, rate * horizon);
   return Number.isFinite(error) ? error : 0;
-}
-
-function highHalf(value: number): number {
-  const scaled = SPLITTER * value;
-  return scaled - (scaled - value);
 }

@@ -6,7 +6,7 @@
  * least gap around level i is the scaling.
  */
 import type { Budget } from "../../../chain/budget.ts";
-import { productError } from "../prefixes/excess.ts";
+import { accruedError } from "../prefixes/excess.ts";
 import type { Columns } from "../recursion/columns.ts";
 import { type Levels, NO_LEVEL } from "../recursion/levels.ts";
 import type { Numbers, Vector } from "./numbers.ts";
@@ -103,7 +103,7 @@ export class GroupedRecursion<T> {
     const { add, subtract, divide, of } = this.numbers;
     const { horizon, threshold, tiedRate } = this.setting;
     if (tiedRate !== undefined) return subtract(of(rate), of(tiedRate));
-    return divide(add(subtract(of(rate * horizon), of(threshold)), of(productError(rate, horizon))), of(horizon));
+    return divide(add(subtract(of(rate * horizon), of(threshold)), of(accruedError(rate, horizon))), of(horizon));
   }
 
   /** Carries a series of `length` terms at each node through all steps. Only two steps' rows are ever held. */

@@ -2,7 +2,7 @@
 const { mkdtempSync, rmSync, writeFileSync } = require("node:fs");
 const { tmpdir } = require("node:os");
 const { join } = require("node:path");
-const { load, pieces } = require("../../../dist/markward.cjs");
+const { load, pieces } = require("../dist/markward.cjs");
 
 const PRISM = `ctmc
 const double rate = 0.1;

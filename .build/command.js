@@ -78,8 +78,8 @@ export async function bundleCommand(common) {
   rmSync("dist/command", { recursive: true, force: true });
   mkdirSync("dist/command", { recursive: true });
   for (const { path, text } of outputFiles) writeFileSync(path, asScript(text));
-  copyFileSync("src/cli/start/loader.cjs", "dist/markward.cjs");
+  copyFileSync(".build/loader.cjs", "dist/markward.cjs");
   chmodSync("dist/markward.cjs", 0o755);
   writeFileSync("dist/worker.cjs", 'require("./markward.cjs").load("./main.js").work();\n');
-  execFileSync(process.execPath, ["src/cli/start/warm-up.cjs"], { stdio: "pipe" });
+  execFileSync(process.execPath, [".build/warm-up.cjs"], { stdio: "pipe" });
 }
