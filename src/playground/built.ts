@@ -1,0 +1,11 @@
+import type { Source } from "../diagnostics/source.ts";
+
+/** `build.js` puts this in. */
+declare const PLAYGROUND: {
+  readonly version: string;
+  readonly examples: readonly Source[];
+  /** The worker's bundle. */
+  readonly workerCode: string;
+};
+
+export const BUILT = PLAYGROUND;
