@@ -5,6 +5,7 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { bundleCommand } from "./.build/command.js";
+import { bundlePlayground } from "./.build/playground.js";
 
 // The default build of jsonc-parser for Node hides its imports from the bundler.
 const alias = { "jsonc-parser": "jsonc-parser/lib/esm/main.js" };
@@ -85,5 +86,12 @@ function emitTypes() {
 }
 
 await buildKernels();
-await Promise.all([bundleLibrary(), bundleRuntime(), bundleReport(), bundleLanguageServer(), bundleCommand(common)]);
+await Promise.all([
+  bundleLibrary(),
+  bundleRuntime(),
+  bundleReport(),
+  bundlePlayground(common),
+  bundleLanguageServer(),
+  bundleCommand(common),
+]);
 if (!process.argv.includes("--no-types")) emitTypes();

@@ -23,7 +23,8 @@ const MAY_IMPORT = {
   export: ["model", "chain"],
   study: ["model", ...SOLVING],
   display: SHOWING,
-  report: SHOWING,
+  // The listing of the source colours the keywords.
+  report: [...SHOWING, "mrm"],
 };
 /** These put the stages together, and may use any. */
 const ENTRIES = ["index.ts", "playground", "node", "lsp", "cli"];

@@ -22,7 +22,10 @@ const HEADERS = {
 };
 
 /** `files` are by name, and `/` is index.html. Port 0 is any that is free. */
-export async function serve(files: ReadonlyMap<string, string>, port: number): Promise<{ server: Server; url: string }> {
+export async function serve(
+  files: ReadonlyMap<string, string>,
+  port: number,
+): Promise<{ server: Server; url: string }> {
   const server = createServer((request, response) => answer(files, request, response));
   try {
     await once(server.listen(port, LOOPBACK), "listening");

@@ -1,6 +1,6 @@
 import type { Source } from "../diagnostics/source.ts";
 
-/** `build.js` puts this in. */
+/** `.build/playground.js` puts this in. */
 declare const PLAYGROUND: {
   readonly version: string;
   readonly examples: readonly Source[];

@@ -1,7 +1,8 @@
 /** The fields that say what to solve. */
+
+import { languageOf } from "../model/language.ts";
 import { paramText } from "../report/tables.ts";
 import { LanguageService } from "../service/service.ts";
-import { languageOf } from "../model/language.ts";
 import { METHODS, type Method } from "../solvers/solver.ts";
 import { dom, element } from "./elements.ts";
 import { hostOf, type Project } from "./project.ts";
@@ -43,7 +44,9 @@ function writtenValues(project: Project): Map<string, string> {
   const { source } = project;
   const items = languageOf(source) === "mrm" ? new LanguageService(source, hostOf(project)).outline() : [];
   const params = items.filter(({ kind }) => kind === "param");
-  return new Map(params.map(({ name, extent }) => [name.text, source.text.slice(name.end, extent.end).replace(/^\s*=\s*/, "")]));
+  return new Map(
+    params.map(({ name, extent }) => [name.text, source.text.slice(name.end, extent.end).replace(/^\s*=\s*/, "")]),
+  );
 }
 
 export function orderOf(project: Project): Order {

@@ -7,8 +7,8 @@ import { STYLE } from "./style.ts";
 /** How the results came about. */
 export interface Origin {
   readonly version: string;
-  /** The options that shape results, as they are typed. */
-  readonly options: readonly string[];
+  /** The options that shape results, each as its name and its text. */
+  readonly options: readonly (readonly [string, string])[];
 }
 
 const POLICY = "default-src 'none'; style-src 'unsafe-inline'";
@@ -27,17 +27,27 @@ export function pageOf(dom: Dom, findings: Findings, { version, options }: Origi
     dom.html("title", {}, [`${title}: Markward report`]),
     dom.html("style", {}, [STYLE]),
   ]);
+  const words = [
+    `markward solve ${quoted(study.model)}`,
+    ...options.map(([name, text]) => `--${name} ${quoted(text)}`),
+  ];
+  const call = words.flatMap((word) => [dom.html("code", {}, [word]), " "]);
   const abstract = sources[0] && openingComment(sources[0]);
   const header = dom.html("header", {}, [
     dom.html("p", { class: "kicker" }, ["Markward report"]),
     dom.html("h1", {}, [title]),
     abstract && dom.html("p", { class: "abstract" }, [abstract]),
-    dom.html("p", { class: "note" }, [dom.html("code", {}, [[study.model, ...options].join(" ")])]),
+    dom.html("p", { class: "note" }, call),
   ]);
   const sections = [systemSection, paramsSection, resultsSection, sourceSection].map((make) => make(dom, findings));
   const footer = dom.html("footer", { class: "note" }, [`Made by Markward ${version}. ${GUARANTEE}`]);
   const body = dom.html("body", {}, [dom.html("main", { class: "report page" }, [header, ...sections, footer])]);
   return `<!doctype html>\n${markup(dom.html("html", { lang: "en" }, [head, body]))}\n`;
+}
+
+/** As a shell needs it. */
+function quoted(text: string): string {
+  return /^[\p{L}\p{N}_.,:=/%-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 function openingComment({ text }: Source): string {

@@ -34,7 +34,7 @@ export function plotOf(dom: Dom, chart: Chart): Figure {
     marginTop: 34,
     marginBottom: 46,
     x: { ...acrossScale(chart), label: clipped(chart.xLabel, LONGEST_TEXT), labelAnchor: "center", labelOffset: 38 },
-    y: { ...upScale(chart), label: chart.yLabel + (chart.isLog ? ", log scale" : ""), labelOffset: 76 - INSET + 3 },
+    y: { ...upScale(chart), label: chart.yLabel + (chart.isLog ? ", log scale" : ""), labelOffset: 76 - INSET },
     marks: [
       gridY({ ticks: upScale(chart).ticks }),
       ...chart.curves.map((curve, index) => marksOf(chart, curve, colourOf(index))),

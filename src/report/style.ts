@@ -28,6 +28,7 @@ code, pre { font: 13px/1.55 var(--mono); }
 .report summary { margin: 14px 0 8px; cursor: pointer; }
 .report small { display: block; font-size: 12.5px; }
 .kicker { margin: 0 0 4px; color: var(--accent); font-size: 12px; font-weight: 600; letter-spacing: 0.09em; text-transform: uppercase; }
+.page header code { display: inline-block; }
 .abstract { max-width: 75ch; margin: 0; font-size: 16px; }
 .note { color: var(--faint); font-size: 13px; }
 .warning { color: var(--amber); }
@@ -44,8 +45,6 @@ code, pre { font: 13px/1.55 var(--mono); }
 .results td:nth-child(2) { font-weight: 600; }
 .results td:nth-child(n + 3) { font-size: 14px; }
 .results :is(td, th):last-child { padding-right: 0; }
-.sweep { max-height: 480px; overflow: auto; }
-.sweep th { position: sticky; top: 0; background: #fff; }
 .sweep :is(td, th) { padding-block: 4px; font-size: 14px; white-space: nowrap; }
 
 .report figure { min-width: 0; margin: 0; border: 1px solid var(--rule); border-radius: 8px; overflow: hidden; break-inside: avoid; }
@@ -69,7 +68,6 @@ code, pre { font: 13px/1.55 var(--mono); }
   .report figcaption { display: none; }
   .report pre { white-space: pre-wrap; }
   .report h2 { break-after: avoid; }
-  .sweep { max-height: none; }
   .diagram svg { max-width: 100%; }
 }
 `;

@@ -6,6 +6,7 @@ import { addFmt } from "./fmt.ts";
 import { addInit } from "./init.ts";
 import { addLsp } from "./lsp.ts";
 import { addMerge } from "./merge.ts";
+import { addPlayground } from "./playground.ts";
 import { addSolve } from "./solve.ts";
 import { addStates } from "./states.ts";
 
@@ -22,5 +23,6 @@ export const COMMANDS: readonly ((program: Command) => void)[] = [
   addInit,
   addExamples,
   addFmt,
+  addPlayground,
   addLsp,
 ];

@@ -24,16 +24,11 @@ export async function writeReport(path: string, plan: Plan, study: Study, digits
   const report = (await importModule(pathToFileURL(packagePath("dist", "report.js")).href)) as typeof Report;
   const text = /\.svg$/i.test(path)
     ? report.reportSvg(findings)
-    : report.reportHtml(findings, { version: VERSION, options: optionsOf(plan) });
+    : report.reportHtml(findings, { version: VERSION, options: studyOptions(plan) });
   if (text === undefined) {
     const hint = "ask for a `distribution`, or sweep a param that changes the result over three values or more";
     throw callFailure("call-invalid", `there is no plot to put in \`${path}\``, hint);
   }
   writeText(path, text);
   tell(`wrote ${path}`);
-}
-
-function optionsOf(plan: Plan): string[] {
-  const quoted = (text: string): string => (/^[\p{L}\p{N}_.,:=/%-]+$/u.test(text) ? text : JSON.stringify(text));
-  return studyOptions(plan).map(([name, value]) => `--${name} ${quoted(value)}`);
 }
