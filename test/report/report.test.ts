@@ -84,7 +84,7 @@ test("probabilities near 1 get a plot of what they lack", async () => {
 
 test("measures that differ only in their start share a plot, in which no curve is drawn twice", async () => {
   const text = readFileSync("examples/crossbar.mrm", "utf8");
-  const options = { set: ["start_failed=false,true", "work=1:3"], measures: ["mean", "mean_from_steady"] };
+  const options = { set: ["start_failed=false,true", "work=1 h:3 h"], measures: ["mean", "mean_from_steady"] };
   expect((await chartsFor(text, options)).map(names)).toEqual([
     ["mean, start_failed = false", "mean, start_failed = true", "mean_from_steady"],
   ]);

@@ -2,13 +2,13 @@
 import { existsSync, readFileSync } from "node:fs";
 import { delimiter, join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
+import { type Browser, chromium } from "playwright-core";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { ENDLESS, example, expectHolds, UNIT, workspace } from "../cli/command.ts";
 import { AWKWARD, MARKUP, PARTS, served } from "../report/support.ts";
 
 const SIZES = { wide: { width: 1360, height: 860 }, narrow: { width: 390, height: 800 } };
-let browser;
+let browser: Browser;
 
 beforeAll(async () => {
   const onPath = process.env.PATH.split(delimiter).flatMap((folder) =>
@@ -104,7 +104,7 @@ test("the playground solves examples, sweeps a param, draws a curve and saves a 
   await status(page, /^Done/);
   await photograph(page, "playground-start");
   await page.selectOption("#examples", "raid6.mrm");
-  await page.locator(".results td", { hasText: "loss" }).waitFor();
+  await page.locator(".results td", { hasText: /^loss$/ }).waitFor();
   const [{ value }] = (await space.json(["solve", example("raid6"), "--digits", "9"])).results;
   expectHolds(await firstInterval(page), value);
 
