@@ -25,13 +25,18 @@ export function intervalText(estimate: Estimate, isProbability: boolean, digits:
 }
 
 /** The value with its unit, and another reading of it where that helps. */
-export function answerText(result: Result, unit: string | undefined, digits: number): string {
+function answerText(result: Result, unit: string | undefined, digits: number): string {
+  const { text, aside } = readingsOf(result, unit, digits);
+  return aside ? `${text} (${aside})` : text;
+}
+
+export function readingsOf(result: Result, unit: string | undefined, digits: number): { text: string; aside?: string } {
   const { isProbability, dimension, value } = result;
   const name = unitName(unit, dimension);
   const duration = unit && dimension === 1 ? durationAside(value, unit, supportedDigits(result, 3)) : undefined;
   const aside = isProbability ? probabilityAside(result, digits) : duration;
   const text = result.bound === "confidence" ? estimateOfRuns(result) : estimateText(result, isProbability, digits);
-  return text + (name && ` ${name}`) + (aside ? ` (${aside})` : "");
+  return { text: text + (name && ` ${name}`), aside };
 }
 
 /** A simulation's estimate is worth showing even where its interval supports no digit. */

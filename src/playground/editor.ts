@@ -51,7 +51,6 @@ export function editorStateOf(project: Project, events: EditorEvents): EditorSta
   const extensions = [
     basicSetup,
     Prec.highest(keymap.of([{ key: "Mod-Enter", run: solve }])),
-    EditorView.lineWrapping,
     EditorView.contentAttributes.of({ "aria-label": "The model" }),
     EditorView.decorations.compute(["doc"], ({ doc }) => colours(doc)),
     EditorView.updateListener.of(({ docChanged }) => docChanged && events.onEdit()),

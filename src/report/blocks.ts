@@ -4,6 +4,7 @@ import { unitName } from "../display/time.ts";
 import { MAX_DRAWN_BLOCKS } from "../limits.ts";
 import type { Expression } from "../model/expression.ts";
 import type { Component, Part, Timed, Variable } from "../model/model.ts";
+import { conditionText } from "./condition.ts";
 
 export interface Block {
   readonly name: string;
@@ -52,7 +53,10 @@ class Writer {
       ...fewOf(variables.map(variableText), "variables"),
       ...fewOf(this.timedTexts([...activities, ...recoveries]), "activities"),
       ...fewOf([...new Set(instants.map(({ name }) => `${name}, at once`))], "instants"),
-      ...(upWhen.length > 0 ? ["up while a condition holds"] : []),
+      ...fewOf(
+        upWhen.map(({ condition }) => `up when ${conditionText(condition, component) ?? "a condition holds"}`),
+        "conditions",
+      ),
       ...(drawn.length < parts.length ? [`parts not drawn: ${countText(parts.length - drawn.length)}`] : []),
     ];
     return { notes, parts: drawn.map((part) => this.block(part, depth - 1)) };

@@ -37,7 +37,7 @@ export function chartsOf(study: Study, measures: readonly Measure[]): Chart[] {
   }
   const charts = [...groups.values()].flatMap((positions) => {
     if (measures[positions[0]].statistic.kind === "distribution") return distributionCharts(study, positions[0]);
-    return thresholdAxis(study.axes) ? positions.flatMap((p) => effortCharts(study, p)) : sweepCharts(study, positions);
+    return [...sweepCharts(study, positions), ...positions.flatMap((position) => effortCharts(study, position))];
   });
   return charts.filter(({ curves }) => curves.some(({ points }) => points.length > 0)).map(thinned);
 }
@@ -74,7 +74,8 @@ function sweepCharts(study: Study, positions: readonly number[]): Chart[] {
 
 /** The work and the error of a search, against its threshold. */
 function effortCharts(study: Study, position: number): Chart[] {
-  const sweep = sweepFamilies(study, position, thresholdAxis(study.axes));
+  const axis = thresholdAxis(study.axes);
+  const sweep = axis && sweepFamilies(study, position, axis);
   if (!sweep) return [];
   const { first, xLabel, families } = sweep;
   const chart = (subject: string, yLabel: string, amountOf: (result: Result) => number): Chart => {

@@ -63,7 +63,7 @@ function box(dom: Dom, block: Block, depth: number, room: number): Drawing {
   const inside = arranged(dom, block.parts, depth + 1, room - 2 * PAD);
   const headingWidth = textWidth(heading, 15) + (quorum ? quorum.width + PAD : 0);
   const width = 2 * PAD + Math.max(headingWidth, inside.width, ...lines.map(({ text }) => textWidth(text, SMALL)));
-  const top = WIRE + LINE * lines.length + PAD + 3;
+  const top = WIRE + LINE * lines.length + PAD + 5;
   const height = top + (inside.height && inside.height + PAD);
 
   const peeking = Math.max(0, Math.min(block.size - 1, MOST_PEEKING));

@@ -41,9 +41,10 @@ code, pre { font: 13px/1.55 var(--mono); }
 .params table { min-width: min(100%, 420px); }
 .params td:first-child, .results td:first-child span { font: 13.5px/22px var(--mono); }
 .results table { width: 100%; }
-.results td { overflow-wrap: break-word; }
-.results td:nth-child(2) { font-weight: 600; }
-.results td:nth-child(n + 3) { font-size: 14px; }
+.results td, .params td { overflow-wrap: break-word; }
+.results td:first-child { max-width: 34cqw; }
+.results td:nth-child(2) span { font-weight: 600; }
+.results td:nth-child(n + 3) { font-size: 13.5px; }
 .results :is(td, th):last-child { padding-right: 0; }
 .sweep :is(td, th) { padding-block: 4px; font-size: 14px; white-space: nowrap; }
 
@@ -60,8 +61,8 @@ code, pre { font: 13px/1.55 var(--mono); }
   .results thead { display: none; }
   .results :is(table, tbody, tr, td) { display: block; }
   .results tr { padding: 9px 0; border-bottom: 1px solid var(--rule); }
-  .results td { padding: 0; border: 0; }
-  .results td:nth-child(n + 3) small.note { display: inline; margin-left: 8px; }
+  .results tr td, .results tr td:first-child { max-width: none; padding: 0; border: 0; }
+  .results td small.note { display: inline; margin-left: 8px; }
 }
 @media print {
   .page { max-width: none; padding: 0; }

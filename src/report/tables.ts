@@ -1,7 +1,7 @@
 /** A study's params, results and errors as tables. */
 import { diagnosticText } from "../display/diagnostics.ts";
 import { countText, shortText } from "../display/numbers.ts";
-import { answerText, boundText, intervalText, workText } from "../display/result.ts";
+import { boundText, intervalText, readingsOf, workText } from "../display/result.ts";
 import { sweepRows } from "../display/study.ts";
 import { durationAside, unitName } from "../display/time.ts";
 import { MAX_REPORTED_ROWS } from "../limits.ts";
@@ -85,18 +85,20 @@ function resultRow(dom: Dom, result: Result, where: string, unit: string | undef
   const cell = (main: string, ...notes: Child[]): Child =>
     dom.html("div", {}, [dom.html("span", {}, [main]), ...notes]);
   const note = (text: string, kind = "note"): Child => text && dom.html("small", { class: kind }, [text]);
-  const value = points
-    ? `a curve of ${countText(points.length)} points`
-    : `${verdict ? `${verdict}, with ` : ""}${answerText(result, unit, digits)}`;
+  const { text, aside = "" } = points
+    ? { text: `a curve of ${countText(points.length)} points` }
+    : readingsOf(result, unit, digits);
+  const { states, seconds } = result.stats;
+  const work = dom.html("small", { class: "note", title: workText(result.stats) }, [workText({ states, seconds })]);
   const interval = points
     ? `each within ${shortText(width(result), 2, 1)}`
     : intervalText(result, result.isProbability, digits);
   const shortfall = converged ? "" : `short of the accuracy asked for${stopped ? `: ${stopped}` : ""}`;
   return [
     cell(measure, note(where)),
-    cell(value),
+    cell(verdict ? `${verdict}, with ${text}` : text, note(aside)),
     cell(interval, note(boundText(result)), note(shortfall, "warning")),
-    cell(method, note(workText(result.stats))),
+    cell(method, work),
   ];
 }
 

@@ -54,6 +54,17 @@ test("the diagram tells parts, quorum, coverage, spares and repair", async () =>
   ]);
 });
 
+test.each([
+  ["a.up or b.up and working(c) >= 2", "a.up or (b.up and working(c) >= 2)"],
+  ["(a.up or b.up) and failed(c) < 1", "(a.up or b.up) and failed(c) < 1"],
+  ["a.up + b.up > 0", "a condition holds"],
+])("the diagram words `up when %s`", async (condition, words) => {
+  const { system } = await findingsOf(`component C { fails at 1 }
+    system S { part a: C  part b: C  part c: C[3]  up when ${condition} }
+    measure m = P(at(up, 1))`);
+  expect(systemBlock(system, undefined).notes).toEqual([`up when ${words}`]);
+});
+
 test("an imported model is drawn with its variables, and a large one is cut short", async () => {
   const text = readFileSync("examples/data-centre.sm", "utf8");
   const imported = await findingsOf(text, { path: "a.sm", measures: ["P=? [ F<=1 true ]"] });
