@@ -16,6 +16,9 @@ export interface Start {
 }
 
 const NO_PARENT = -1;
+/** A row with more edges than this is searched through an index. */
+const SHORT_ROW = 128;
+const NO_EDGE = 0;
 
 /**
  * The states that a run has met, and the rows of those that it has expanded. All measures of a run share one.
@@ -52,6 +55,9 @@ export class Chain {
   private edgeCount = 1;
   private source = NO_PARENT;
   private openRowEnd = 1;
+  /** Numbers the targets and payoffs of a long open row, in the order of its edges. */
+  private rowIndex: WordTable | undefined;
+  private readonly edgeKey = new Int32Array(2);
   private buffer = new Int32Array(16);
   private readonly sink: TransitionSink = {
     add: (target, length, rate, _event, impulses) => this.addEdge(target, length, rate, impulses),
@@ -85,6 +91,7 @@ export class Chain {
     if (this.rowStart[state] !== 0) return;
     this.source = state;
     this.openRowEnd = this.edgeCount;
+    this.rowIndex = undefined;
     this.buffer = this.states.read(state, this.buffer);
     try {
       this.generator.successors(this.buffer, this.sink);
@@ -144,10 +151,10 @@ export class Chain {
     if (target === known) this.parents[target] = this.source;
     else if (target === this.source && payoff === 0) return;
     else {
-      const { targets } = this;
-      for (let edge = end - 1; edge >= this.edgeCount; edge--) {
-        if (targets[edge] !== target || (this.earns && this.payoffs[edge] !== payoff)) continue;
-        this.rates[edge] += rate;
+      const twin =
+        end - this.edgeCount > SHORT_ROW ? this.lookUpEdge(target, payoff) : this.scanForEdge(target, payoff);
+      if (twin !== NO_EDGE) {
+        this.rates[twin] += rate;
         return;
       }
     }
@@ -156,6 +163,28 @@ export class Chain {
     this.rates[end] = rate;
     if (this.earns) this.payoffs[end] = payoff;
     this.openRowEnd = end + 1;
+  }
+
+  private scanForEdge(target: number, payoff: number): number {
+    const { targets } = this;
+    for (let edge = this.openRowEnd - 1; edge >= this.edgeCount; edge--) {
+      if (targets[edge] === target && (!this.earns || this.payoffs[edge] === payoff)) return edge;
+    }
+    return NO_EDGE;
+  }
+
+  private lookUpEdge(target: number, payoff: number): number {
+    const { edgeKey } = this;
+    this.rowIndex ??= new WordTable(this.guard);
+    for (let edge = this.edgeCount + this.rowIndex.size; edge < this.openRowEnd; edge++) {
+      edgeKey[0] = this.targets[edge];
+      edgeKey[1] = this.earns ? this.payoffs[edge] : 0;
+      this.rowIndex.intern(edgeKey, 2);
+    }
+    edgeKey[0] = target;
+    edgeKey[1] = payoff;
+    const position = this.rowIndex.find(edgeKey, 2);
+    return position < 0 ? NO_EDGE : this.edgeCount + position;
   }
 
   private growStates(): void {

@@ -2,6 +2,7 @@ import type { Generator, TransitionSink } from "../generator/generator.ts";
 import { grown } from "../memory/grow.ts";
 import { WordTable } from "../memory/word-table.ts";
 import { Budget, LimitReached } from "./budget.ts";
+import { checkForEnd } from "./endless.ts";
 import { withTrace } from "./trace.ts";
 
 export interface StateCount {
@@ -60,6 +61,7 @@ class Counter implements TransitionSink {
       if (error instanceof LimitReached) throw error;
       throw withTrace(error, this.generator, this.table.lineage(this.source, this.parents));
     }
+    checkForEnd(this.generator, this.table.size);
     return true;
   }
 }

@@ -10,6 +10,7 @@ interface Derivation {
 export class Derivable implements Generator {
   readonly observables: ObservableInfo[];
   readonly accounts: Generator["accounts"];
+  readonly unbounded: Generator["unbounded"];
   readonly initial: Generator["initial"];
   readonly successors: Generator["successors"];
   readonly inspect: Generator["inspect"];
@@ -21,6 +22,7 @@ export class Derivable implements Generator {
     this.base = base;
     this.observables = [...base.observables];
     this.accounts = base.accounts;
+    this.unbounded = base.unbounded;
     this.initial = base.initial.bind(base);
     this.successors = base.successors.bind(base);
     this.inspect = base.inspect?.bind(base);

@@ -4,9 +4,10 @@ import { accountsOf } from "./accounts.ts";
 import { emitActivities } from "./activities.ts";
 import type { CompiledModel } from "./compiled.ts";
 import { emitHandOver, emitOpening, firing } from "./firing.ts";
+import { Formulas } from "./formulas.ts";
 import { emitInstants } from "./instants.ts";
 import { emitKeptMoves } from "./moves.ts";
-import { before, recordsOf } from "./names.ts";
+import { before } from "./names.ts";
 import { Place } from "./place.ts";
 import { Program } from "./program.ts";
 import { Ranges } from "./ranges.ts";
@@ -21,7 +22,7 @@ export function compile(model: Model): CompiledModel {
   const records = system.subtree.filter((place) => place.record === place);
 
   program.add(
-    "const { Bag, outcome, packing, fault, Recorder, newMembers } = services;",
+    "const { Bag, outcome, packing, fault, Recorder, newMembers, remembering } = services;",
     "const { weights } = outcome;",
     `const UP = ${UP}, SPARE = ${SPARE}, STALLED = ${STALLED}, FAILED = ${FAILED};`,
     "let tangible, vanishing;",
@@ -35,7 +36,8 @@ export function compile(model: Model): CompiledModel {
     if (!record.owner) emitHandOver(program, record);
     else if (record.isClosed) emitKeptMoves(program, record, record.owner);
   }
-  for (const place of system.subtree) emitPlace(program, place);
+  const formulas = new Formulas(program);
+  for (const place of system.subtree) emitPlace(program, place, formulas);
   emitInstants(program, system);
   for (const record of records.toReversed()) if (record.part) emitTemplates(program, record, record.part);
   emitKernel(program, model, system);
@@ -46,17 +48,25 @@ export function compile(model: Model): CompiledModel {
     return { name, min: lower, max: upper };
   });
   const accounts = accountsOf(model.accounts, system, ranges);
-  const manifest = { observables, accounts, records: records.map(layoutOf), sites: program.sites };
+  const manifest = {
+    observables,
+    accounts,
+    unbounded: unboundedIn(system),
+    records: records.map(layoutOf),
+    sites: program.sites,
+  };
   const { unit, params, measures, rewards, labels } = model;
   return { unit, params, measures, rewards, labels, manifest, code: program.toString() };
 }
 
-function emitPlace(program: Program, place: Place): void {
-  const scope = new Scope(program, place, before);
+function unboundedIn(system: Place): string | undefined {
+  const variables = system.subtree.flatMap(({ component }) => component.variables);
+  return variables.find(({ min, max }) => min === -(2 ** 31) || max === 2 ** 31 - 1)?.name;
+}
+
+function emitPlace(program: Program, place: Place, formulas: Formulas): void {
   program.add(`// Place ${place.index}, ${place.owner ? `a part of place ${place.owner.index}` : "the system"}.`);
-  place.component.formulas.forEach((formula, index) => {
-    program.define(`formula${place.index}_${index}(${recordsOf(place)})`, `return ${scope.value(formula)};`);
-  });
+  formulas.emit(place);
   emitStatus(program, place);
   emitActivities(program, place);
 }

@@ -1,4 +1,5 @@
 /** Emits the code that runs one event through all its outcomes. */
+import { MAX_RATE } from "../limits.ts";
 import type { Event, Site } from "../model/model.ts";
 import { bagOf, before, draft, recordsOf } from "./names.ts";
 import type { Place } from "./place.ts";
@@ -57,6 +58,7 @@ export function emitHandOver(program: Program, system: Place): void {
   program.define(
     "emit0(rate, event)",
     "const length = pack0(), weighted = rate * outcome.weight;",
+    `if (weighted > ${MAX_RATE}) fault("rate-too-high", event, weighted, ${MAX_RATE});`,
     `if (weighted > 0) ${sink}.add(packing.words, length, weighted, event, outcome.impulses);`,
   );
 }

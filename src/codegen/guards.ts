@@ -6,6 +6,8 @@ import type { Lines } from "./program.ts";
 
 /** Fewer guards than this are tested as fast as a switch is made. */
 const WORTH_A_SWITCH = 12;
+/** Each costs stack, here and in the engine. */
+const MOST_NESTED_SWITCHES = 16;
 
 interface Guarded {
   readonly guard: Expression;
@@ -34,7 +36,8 @@ function demands(guard: Expression, depth: number): [variable: number, value: nu
   return operator === "==" && isOwn && right.kind === "number" ? [[left.variable, right.value]] : [];
 }
 
-function switches(place: Place, candidates: readonly Candidate[]): Lines {
+function switches(place: Place, candidates: readonly Candidate[], nesting = 0): Lines {
+  if (nesting === MOST_NESTED_SWITCHES) return candidates.map(({ call }) => call);
   const lines: Lines[] = [];
   let rest = candidates;
   for (let variable = mostDemanded(rest); variable !== undefined; variable = mostDemanded(rest)) {
@@ -47,7 +50,8 @@ function switches(place: Place, candidates: readonly Candidate[]): Lines {
     lines.push(
       `switch (${variableOf(place, variable, before)}) {`,
       [...byValue].map(
-        ([value, group]) => value !== undefined && [`case ${value}: {`, switches(place, group), "break;", "}"],
+        ([value, group]) =>
+          value !== undefined && [`case ${value}: {`, switches(place, group, nesting + 1), "break;", "}"],
       ),
       "}",
     );

@@ -1,4 +1,4 @@
-import type { Expression } from "../model/expression.ts";
+import type { Expression, Instance } from "../model/expression.ts";
 import type { Component, Part, Statement } from "../model/model.ts";
 import { expressionsOf, instanceOf, operandsOf, statementsOf } from "../model/traverse.ts";
 
@@ -124,6 +124,12 @@ export class Place {
   get isCounted(): boolean {
     const { variables, parts, upWhen } = this.component;
     return this.isInBag && variables.length + parts.length + upWhen.length === 0 && !this.part?.spares;
+  }
+
+  /** The place of an instance that an expression here names. `bound` has the members that its sums range over. */
+  resolve(instance: Instance, bound: ReadonlyMap<number, Place>): Place {
+    if (instance.kind === "only") return this.resolve(instance.owner, bound).children[instance.part];
+    return instance.kind === "bound" ? (bound.get(instance.binder) as Place) : this.lineage[instance.depth];
   }
 
   pathFrom(ancestor: Place): string {

@@ -14,10 +14,7 @@ export class Ranges {
 
   of(expression: Expression, place: Place, bound: ReadonlyMap<number, Place> = new Map()): Interval {
     const range = (operand: Expression): Interval => this.of(operand, place, bound);
-    const resolve = (instance: Instance): Place => {
-      if (instance.kind === "only") return resolve(instance.owner).children[instance.part];
-      return instance.kind === "bound" ? (bound.get(instance.binder) as Place) : place.lineage[instance.depth];
-    };
+    const resolve = (instance: Instance): Place => place.resolve(instance, bound);
     switch (expression.kind) {
       case "number":
         return exactly(expression.value);

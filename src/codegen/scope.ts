@@ -1,4 +1,3 @@
-import { MAX_RATE } from "../limits.ts";
 import type { BinaryOperator, Expression, Instance, UnaryOperator } from "../model/expression.ts";
 import type { Site } from "../model/model.ts";
 import { bagOf, before, draft, recordsOf, statusOf, type View, variableOf } from "./names.ts";
@@ -39,7 +38,7 @@ const COMPARISONS: Partial<Record<BinaryOperator, string>> = {
 
 /** The values that pass each check. */
 const CHECKS = {
-  "bad-rate": { min: 0, max: MAX_RATE },
+  "bad-rate": { min: 0, max: Number.MAX_VALUE },
   "bad-probability": { min: 0, max: 1 },
   "not-finite": { min: -Number.MAX_VALUE, max: Number.MAX_VALUE },
 };

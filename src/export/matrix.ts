@@ -1,5 +1,6 @@
 import type { Budget } from "../chain/budget.ts";
 import { Chain } from "../chain/chain.ts";
+import { checkForEnd } from "../chain/endless.ts";
 import type { Generator } from "../generator/generator.ts";
 import type { Reward } from "../query/query.ts";
 
@@ -34,6 +35,7 @@ export class Matrix {
     for (let state = 0; state < this.size; state++) {
       this.chain.expand(state);
       for (const { target } of this.row(state)) this[target === state ? "loops" : "transitions"]++;
+      checkForEnd(this.chain.generator, this.size);
       if (budget.due()) await budget.pause();
     }
   }

@@ -14,6 +14,8 @@ export interface Generator {
   readonly observables: readonly ObservableInfo[];
   /** The kinds of impulse that transitions earn. The default is none. */
   readonly accounts?: readonly AccountInfo[];
+  /** The name of a variable that has no range. With one, a walk over all states gives up sooner. */
+  readonly unbounded?: string;
 
   /** Adds each initial state, with its probability in place of a rate. */
   initial(sink: TransitionSink): void;

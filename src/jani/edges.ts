@@ -1,4 +1,5 @@
 /** Lowers JANI edges to moves. */
+
 import { MAX_JOINT_MOVES } from "../limits.ts";
 import { type Expression, number } from "../model/expression.ts";
 import type { Branch, Statement } from "../model/model.ts";
@@ -8,6 +9,7 @@ import { leaf, type Typed, usable } from "../network/lowering.ts";
 import { fail, locationOf, type Span } from "../network/problems.ts";
 import type { Term, Type } from "../network/term.ts";
 import { checkRange } from "../network/variables.ts";
+import { CASE_SUM_TOLERANCE } from "../numeric/equality.ts";
 import type { Destination, Edge } from "./automaton.ts";
 import type { StepRewards } from "./steps.ts";
 import { IN_STATE, type Instance, type Slot, type Store, type Valuation } from "./store.ts";
@@ -20,9 +22,6 @@ export interface OwnedEdge extends Edge {
 interface Arrival extends Destination {
   readonly edge: OwnedEdge;
 }
-
-/** How far from 1 the probabilities of an edge may sum, as for the cases of an activity. */
-const SUM_TOLERANCE = 1e-9;
 
 /** Every way to pick one item from each list. */
 export function combinations<T>(lists: readonly (readonly T[])[], span: Span): T[][] {
@@ -132,7 +131,7 @@ function sharesOf(rate: Expression, probabilities: readonly Expression[], span: 
   if (constants.length === probabilities.length) {
     for (const value of constants) checkRange("a probability of this edge", value, 0, 1, span);
     const sum = constants.reduce((total, value) => total + value);
-    if (Math.abs(sum - 1) > SUM_TOLERANCE) fail("jani-probabilities", span, sum);
+    if (Math.abs(sum - 1) > CASE_SUM_TOLERANCE) fail("jani-probabilities", span, sum);
     return probabilities.map((probability) =>
       constantOf(probability) === 0 ? probability : combine("*", rate, probability),
     );

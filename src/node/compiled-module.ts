@@ -47,6 +47,7 @@ function withOwnErrors(generator: Generator): Generator {
   return {
     observables: generator.observables,
     accounts: generator.accounts,
+    unbounded: generator.unbounded,
     initial: guarded(generator.initial),
     successors: guarded(generator.successors),
     observe: guarded(generator.observe),

@@ -9,6 +9,7 @@ import type { Manifest } from "./manifest.ts";
 import { Members } from "./members.ts";
 import { Recorder } from "./moves.ts";
 import { Outcome } from "./outcome.ts";
+import { newRemembering } from "./remembering.ts";
 
 export function createGenerator(createKernel: KernelFactory, manifest: Manifest): Generator {
   const { observables, accounts, records, sites } = manifest;
@@ -19,13 +20,14 @@ export function createGenerator(createKernel: KernelFactory, manifest: Manifest)
   };
   const newMembers: Services["newMembers"] = (layout, kind) =>
     new Members(kind, packing, (member) => describeMember(member, records[layout]), fault);
-  const kernel = createKernel({ Bag, outcome, packing, fault, Recorder, newMembers });
+  const kernel = createKernel({ Bag, outcome, packing, fault, Recorder, newMembers, remembering: newRemembering() });
   const instants = new Instants(kernel, fault);
   const { pending } = instants;
 
   return {
     observables,
     accounts,
+    unbounded: manifest.unbounded,
     initial(sink) {
       const unpaid: TransitionSink = { add: (target, length, probability) => sink.add(target, length, probability) };
       outcome.reset();

@@ -5,6 +5,7 @@ import type { Fault } from "./faults.ts";
 import type { MemberKind, Members, Packing } from "./members.ts";
 import type { Recorder } from "./moves.ts";
 import type { Outcome } from "./outcome.ts";
+import type { Formula } from "./remembering.ts";
 
 export interface Services {
   readonly Bag: typeof Bag;
@@ -14,6 +15,7 @@ export interface Services {
   readonly Recorder: typeof Recorder;
   /** `layout` is the index of the member's record in the manifest. */
   readonly newMembers: (layout: number, kind: MemberKind) => Members;
+  readonly remembering: (formula: Formula) => Formula;
 }
 
 /** Each outcome goes to `vanishing` if an instant is enabled in its state, and otherwise to `tangible`. */

@@ -5,6 +5,7 @@ import type { AccountInfo, ObservableInfo } from "../generator/generator.ts";
 export interface Manifest {
   readonly observables: readonly ObservableInfo[];
   readonly accounts: readonly AccountInfo[];
+  readonly unbounded?: string;
   /** The system's record first. */
   readonly records: readonly RecordLayout[];
   /** Events, and places where a fault can arise. */

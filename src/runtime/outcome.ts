@@ -1,8 +1,10 @@
 import { MAX_BRANCHES } from "../limits.ts";
+import { CASE_SUM_TOLERANCE } from "../numeric/equality.ts";
 import type { Fault } from "./faults.ts";
 
-const CASE_SUM_TOLERANCE = 1e-9;
 const NONE = -1;
+/** More members than this, each with a choice of its own, have too many outcomes. */
+const MOST_CHOOSING_MEMBERS = Math.log2(MAX_BRANCHES);
 
 /**
  * Steps an event through all its outcomes. The event's code runs straight through once for each, and at every random
@@ -18,9 +20,12 @@ export class Outcome {
 
   private readonly taken: number[] = [];
   private readonly alternatives: number[] = [];
+  private readonly kept: number[][] = [];
   private recorded = 0;
   private made = 0;
   private outcomes = 0;
+  /** How many members earn what one is said to. */
+  private earners = 1;
   private readonly earnings: Float64Array;
   private readonly fault: Fault;
 
@@ -32,7 +37,7 @@ export class Outcome {
   /** Drops an event that an error cut short. */
   reset(): void {
     this.recorded = this.made = this.outcomes = 0;
-    this.weight = 1;
+    this.weight = this.earners = 1;
     this.impulses = undefined;
   }
 
@@ -54,25 +59,34 @@ export class Outcome {
     return true;
   }
 
+  /** Whether the last outcome came to the next choice in the same way, and so found the same weights there. */
+  isRetracing(): boolean {
+    return this.made < this.recorded;
+  }
+
+  /** In place of `weights`: a list that stays as it is while the next choice is retraced. */
+  keptWeights(): number[] {
+    this.kept[this.made] ??= [0.5];
+    return this.kept[this.made];
+  }
+
   /** One of the first `count` weights that is above 0. If there is none, it gives -1 and the outcome weighs nothing. */
-  choose(count: number): number {
+  choose(count: number, weights = this.weights): number {
     const choice = this.made++;
-    if (choice >= this.recorded) this.taken[choice] = this.firstPossible(0, count);
+    if (choice >= this.recorded) this.taken[choice] = firstPossible(weights, 0, count);
     const branch = this.taken[choice];
-    this.alternatives[choice] = branch === NONE ? NONE : this.firstPossible(branch + 1, count);
-    this.weight *= branch === NONE ? 0 : this.weights[branch];
+    this.alternatives[choice] = branch === NONE ? NONE : firstPossible(weights, branch + 1, count);
+    this.weight *= branch === NONE ? 0 : weights[branch];
     return branch;
   }
 
-  /** Chooses among `count` probabilities. With `otherwise`, branch `count` takes what they leave. */
-  chooseCase(count: number, otherwise: boolean, site: number): number {
+  /** Checks the sum of `count` probabilities. With `otherwise`, branch `count` takes what they leave. */
+  closeCases(weights: number[], count: number, otherwise: boolean, site: number): void {
     let sum = 0;
-    for (let branch = 0; branch < count; branch++) sum += this.weights[branch];
+    for (let branch = 0; branch < count; branch++) sum += weights[branch];
     const rest = 1 - sum;
     if (rest < -CASE_SUM_TOLERANCE || (!otherwise && rest > CASE_SUM_TOLERANCE)) this.fault("bad-case-sum", site, sum);
-    if (!otherwise) return this.choose(count);
-    this.weights[count] = rest > count * Number.EPSILON ? rest : 0;
-    return this.choose(count + 1);
+    if (otherwise) weights[count] = rest > count * Number.EPSILON ? rest : 0;
   }
 
   covers(coverage: number, miss: number): boolean {
@@ -84,7 +98,7 @@ export class Outcome {
   earn(account: number, amount: number): void {
     if (amount === 0) return;
     this.impulses ??= this.earnings.fill(0);
-    this.impulses[account] += amount;
+    this.impulses[account] += amount * this.earners;
   }
 
   earnAll(impulses: Float64Array | undefined): void {
@@ -92,8 +106,22 @@ export class Outcome {
     for (let account = 0; account < impulses.length; account++) this.earn(account, impulses[account]);
   }
 
-  private firstPossible(from: number, count: number): number {
-    for (let branch = from; branch < count; branch++) if (this.weights[branch] > 0) return branch;
-    return NONE;
+  /** Runs a handler for each of `count` members that are alike. However many they are, it takes a few runs. */
+  forEachMember(count: number, handler: () => void): void {
+    if (count <= MOST_CHOOSING_MEMBERS) {
+      for (let member = 0; member < count; member++) handler();
+      return;
+    }
+    const first = this.made;
+    this.earners = count;
+    handler();
+    this.earners = 1;
+    const hadChoice = this.alternatives.slice(first, this.made).some((branch) => branch !== NONE);
+    if (hadChoice) this.outcomes = MAX_BRANCHES;
   }
+}
+
+function firstPossible(weights: readonly number[], from: number, count: number): number {
+  for (let branch = from; branch < count; branch++) if (weights[branch] > 0) return branch;
+  return NONE;
 }

@@ -12,6 +12,10 @@ export const explorationWordings = {
         ? "it must not be negative: guard it with a condition, or use `max(0, …)`"
         : "it must be a finite number: look for a division by 0, or the root or logarithm of a negative number",
   }),
+  "rate-too-high": (what: string, value: number, limit: number) => ({
+    message: `the whole rate of ${what} is ${shown(value)}, and the limit is ${limit}`,
+    hint: "for an event that takes no time, use an instant",
+  }),
   "bad-probability": (what: string, value: number) => ({
     message: `${what} is ${shown(value)}`,
     hint: "a probability lies between 0 and 1",

@@ -1,6 +1,6 @@
 /** Finds the component of each part, and keeps the tree of parts finite. */
 import { didYouMean } from "../../diagnostics/suggest.ts";
-import { MAX_PART_DEPTH, MAX_PLACES } from "../../limits.ts";
+import { MAX_PART_DEPTH, MAX_PLACED_CHARACTERS, MAX_PLACES } from "../../limits.ts";
 import type { ComponentDeclaration, Member, OfKind } from "../syntax/tree.ts";
 import { hasArity } from "./calls.ts";
 import { type Environment, isMissing, report } from "./environment.ts";
@@ -16,6 +16,7 @@ export class PartTree {
   /** Parts that close a cycle. Each cycle is cut at one part, and so is reported once. */
   private readonly cut = new Set<PartDeclaration>();
   private places = 0;
+  private characters = 0;
 
   constructor(globals: Globals) {
     this.globals = globals;
@@ -27,12 +28,17 @@ export class PartTree {
     if (!component || this.cut.has(part) || this.places > MAX_PLACES) return undefined;
     if (!hasArity(env, { callee: part.component, args: part.args }, component.declaration.formals.length))
       return undefined;
+    this.characters += component.declaration.end - component.declaration.start;
     if (owners.includes(component)) {
       const cycle = [...owners.slice(owners.indexOf(component)), component].map(({ symbol }) => symbol.name.text);
       report(env, "contains-itself", part.component, cycle);
       this.cut.add(part);
     } else if (owners.length > MAX_PART_DEPTH) {
       report(env, "past-limit", part.name, "levels of parts", MAX_PART_DEPTH);
+      this.places = Infinity;
+    } else if (this.characters > MAX_PLACED_CHARACTERS) {
+      const what = "characters with each component written out in all its places";
+      report(env, "past-limit", part.name, what, MAX_PLACED_CHARACTERS);
       this.places = Infinity;
     } else if (++this.places > MAX_PLACES) {
       report(env, "past-limit", part.name, "places in the tree of parts", MAX_PLACES);

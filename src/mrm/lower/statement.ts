@@ -3,6 +3,7 @@ import { didYouMean } from "../../diagnostics/suggest.ts";
 import { MAX_EXPRESSION_DEPTH } from "../../limits.ts";
 import { binary, number } from "../../model/expression.ts";
 import type { Branch, Statement } from "../../model/model.ts";
+import { CASE_SUM_TOLERANCE } from "../../numeric/equality.ts";
 import { type Decimal, ONE, rounded, subtract, ZERO } from "../check/decimal.ts";
 import { type Environment, isMissing, report, reportValue, type Target, unreachableIf } from "../check/environment.ts";
 import { condition, probability, storable, wholeNumbers, within } from "../check/expect.ts";
@@ -13,9 +14,6 @@ import { readVariable, type Scope } from "../check/scope.ts";
 import { isUnknown, isZero, type Value } from "../check/value.ts";
 import type { Block, OfKind, Stmt } from "../syntax/tree.ts";
 import type { Rewards } from "./rewards.ts";
-
-/** How far the probabilities of a run of cases may be from summing to 1. */
-const SUM_TOLERANCE = 1e-9;
 
 export interface BlockContext {
   readonly scope: Scope;
@@ -132,8 +130,8 @@ function constantRemainder(
   const sum = weights.reduce((total, { constant }) => total.plus(constant ?? ZERO), ZERO);
   const allConstant = weights.every(({ constant }) => constant);
   const remainder = subtract(ONE, sum);
-  const fallsShort = allConstant && !cases.otherwise && remainder.gt(SUM_TOLERANCE);
-  if ((fallsShort || remainder.lt(-SUM_TOLERANCE)) && !weights.some((weight) => isUnknown(weight))) {
+  const fallsShort = allConstant && !cases.otherwise && remainder.gt(CASE_SUM_TOLERANCE);
+  if ((fallsShort || remainder.lt(-CASE_SUM_TOLERANCE)) && !weights.some((weight) => isUnknown(weight))) {
     reportValue(env, "constant-case-sum", cases, rounded(sum));
   }
   return allConstant ? remainder : undefined;

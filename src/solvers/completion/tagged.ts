@@ -23,6 +23,7 @@ export function tagged(context: Context, row: TaggedRow): Tagged {
     return pair;
   };
   const generator: Generator = {
+    unbounded: chain.generator.unbounded,
     observables: [...chain.generator.observables, { name: "tag", min: 0, max: Infinity }],
     initial(sink) {
       for (const [index, state] of start.states.entries()) sink.add(pairOf(state, 0), 2, start.probabilities[index]);

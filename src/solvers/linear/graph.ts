@@ -1,5 +1,6 @@
 /** Explores all of a chain that can be reached, into compact rows. */
 import type { Chain } from "../../chain/chain.ts";
+import { checkForEnd } from "../../chain/endless.ts";
 import { grown } from "../../memory/grow.ts";
 import type { Reward } from "../../query/query.ts";
 import type { Context } from "../solver.ts";
@@ -110,6 +111,7 @@ export async function explore(from: ArrayLike<number>, context: Context, boundar
   const sources = Int32Array.from(from, (state) => explorer.nodeOf(state, 0));
   while (explorer.done < explorer.size) {
     explorer.advance();
+    checkForEnd(context.chain.generator, explorer.size);
     if (!context.budget.due()) continue;
     context.progress({ method: "exploration" });
     await context.budget.pause();

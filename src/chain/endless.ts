@@ -1,0 +1,11 @@
+import type { Generator } from "../generator/generator.ts";
+import { MAX_UNBOUNDED_STATES } from "../limits.ts";
+import { LimitReached } from "./budget.ts";
+
+/** Stops a walk over all states that is likely to have no end, long before it has filled the machine. */
+export function checkForEnd({ unbounded }: Generator, statesMet: number): void {
+  if (unbounded === undefined || statesMet <= MAX_UNBOUNDED_STATES) return;
+  throw new LimitReached(
+    `there are more than ${MAX_UNBOUNDED_STATES / 1e6} million states, and they may never end; give \`${unbounded}\` a range`,
+  );
+}
