@@ -54,7 +54,8 @@ export function boundText({ bound, confidence }: Result): string {
 }
 
 /** What was done, as in `9,000 states, 12,000,000 paths, 0.3 s`. */
-export function workText({ seconds, ...counts }: Counts): string {
+/** An estimate of work that was not done is for the JSON; the reason for stopping gives it as a time. */
+export function workText({ seconds, estimatedWork: _, ...counts }: Counts): string {
   const done = Object.entries(counts).map(([name, count]) =>
     Number.isInteger(count) && name.endsWith("s")
       ? `${countText(count)} ${count === 1 ? name.slice(0, -1) : name}`

@@ -49,7 +49,7 @@ export class TooLong extends LimitReached {
   constructor(steps: number, states: number) {
     const count = Number.isFinite(steps) ? `about ${steps.toPrecision(2)}` : "too many";
     super(
-      `the horizon takes ${count} steps over at least ${states} states; try a shorter horizon, a long-run measure, ` +
+      `the horizon takes ${count} steps over at least ${states} state${states === 1 ? "" : "s"}; try a shorter horizon, a long-run measure, ` +
         "or instants in place of the fastest activities",
     );
   }
