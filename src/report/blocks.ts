@@ -4,6 +4,7 @@ import { unitName } from "../display/time.ts";
 import { MAX_DRAWN_BLOCKS } from "../limits.ts";
 import type { Expression } from "../model/expression.ts";
 import type { Component, Part, Timed, Variable } from "../model/model.ts";
+import { statementsOf } from "../model/traverse.ts";
 import { conditionText } from "./condition.ts";
 
 export interface Block {
@@ -11,6 +12,7 @@ export interface Block {
   /** The component, with the number of members. */
   readonly kind: string;
   readonly size: number;
+  /** 0 where the members can never go down, since a quorum would then mislead. */
   readonly need: number;
   /** How the owner treats the members: coverage, spares and repair. */
   readonly terms: readonly string[];
@@ -39,6 +41,13 @@ function drawnDepth(system: Component): number {
   return depth;
 }
 
+/** Whether members of the owner's part at `index` may go down. Without an index: whether the owner itself may. */
+function mayLose(owner: Component, index?: number): boolean {
+  if (statementsOf(owner).some((statement) => statement.kind === "fail" && statement.part === index)) return true;
+  if (index !== undefined) return mayLose(owner.parts[index].component);
+  return owner.upWhen.length > 0 || owner.parts.some((_, part) => mayLose(owner, part));
+}
+
 class Writer {
   private readonly unit: string | undefined;
 
@@ -59,11 +68,12 @@ class Writer {
       ),
       ...(drawn.length < parts.length ? [`parts not drawn: ${countText(parts.length - drawn.length)}`] : []),
     ];
-    return { notes, parts: drawn.map((part) => this.block(part, depth - 1)) };
+    return { notes, parts: drawn.map((part, index) => this.block(part, mayLose(component, index), depth - 1)) };
   }
 
-  private block(part: Part, depth: number): Block {
-    const { name, size, need, component } = part;
+  private block(part: Part, isAtRisk: boolean, depth: number): Block {
+    const { name, size, component } = part;
+    const need = isAtRisk ? part.need : 0;
     const kind = size === 1 ? component.name : `${countText(size)} × ${component.name}`;
     return { name, kind, size, need, terms: this.terms(part), ...this.inside(component, depth) };
   }

@@ -1,5 +1,5 @@
 /** What to plot of a study. */
-import { curveAxis } from "../display/result.ts";
+import { boundText, curveAxis } from "../display/result.ts";
 import { type Family, sweepFamilies, varies } from "../display/sweep-plot.ts";
 import { unitName, withUnit } from "../display/time.ts";
 import { MAX_DRAWN_CURVES } from "../limits.ts";
@@ -42,6 +42,11 @@ export function chartsOf(study: Study, measures: readonly Measure[]): Chart[] {
   return charts.filter(({ curves }) => curves.some(({ points }) => points.length > 0)).map(thinned);
 }
 
+/** A figure may be seen alone, so it says itself if its bands are not guaranteed. */
+function titleOf(result: Result): string {
+  return result.bound === "guaranteed" ? result.measure : `${result.measure} (${boundText(result)})`;
+}
+
 function distributionCharts(study: Study, position: number): Chart[] {
   const solved = study.outcomes.filter(({ results }) => results[position]?.points);
   if (solved.length === 0) return [];
@@ -50,7 +55,7 @@ function distributionCharts(study: Study, position: number): Chart[] {
     name: pointText(study.axes, point),
     points: (results[position].points ?? []).filter(({ x }) => Number.isFinite(x)),
   }));
-  const labels = { title: first.measure, xLabel: curveAxis(first, unitOf(study)), yLabel: "P(X > x)" };
+  const labels = { title: titleOf(first), xLabel: curveAxis(first, unitOf(study)), yLabel: "P(X > x)" };
   return withTail({ ...labels, curves, isDistribution: true, isLog: false }, "P(X ≤ x)");
 }
 
@@ -65,7 +70,7 @@ function sweepCharts(study: Study, positions: readonly number[]): Chart[] {
     return distinct.map(({ name, points }) => ({ name: [prefix, name].filter(Boolean).join(", "), points }));
   });
   const [{ first, xLabel }] = sweeps;
-  const title = sweeps.map((sweep) => sweep.first.measure).join(", ");
+  const title = sweeps.map((sweep) => titleOf(sweep.first)).join(", ");
   const yLabel = first.isProbability ? "probability" : unitName(unitOf(study), first.dimension) || "value";
   const chart = { title, xLabel, yLabel, curves, isDistribution: false, isLog: false };
   if (first.isProbability) return withTail(chart, "1 − probability");

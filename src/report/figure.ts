@@ -57,10 +57,10 @@ export function sheetOf(dom: Dom, figures: readonly Figure[]): Figure {
 }
 
 /** The figure with a link that saves it, which needs no script. */
-export function framed(dom: Dom, { element, title }: Figure, kind: "plot" | "diagram"): HTMLElement {
+export function framed(dom: Dom, { element, title, width }: Figure, kind: "plot" | "diagram"): HTMLElement {
   const href = `data:image/svg+xml;charset=utf-8,${encodeURIComponent(markup(element))}`;
   const download = `${title.replace(/[^\p{L}\p{N}]+/gu, "-").replace(/^-|-$/g, "")}.svg`;
-  return dom.html("figure", { class: kind }, [
+  return dom.html("figure", { class: kind, style: `--width: ${width}px` }, [
     dom.html("div", {}, [element]),
     dom.html("figcaption", {}, [dom.html("a", { href, download }, ["Save as SVG"])]),
   ]);

@@ -1,5 +1,6 @@
 /** A report as one page that needs nothing else: no script, no font, no network. */
 import type { Source } from "../diagnostics/source.ts";
+import { languageOf } from "../model/language.ts";
 import { type Dom, markup } from "./dom.ts";
 import { type Findings, paramsSection, resultsSection, sourceSection, systemSection } from "./sections.ts";
 import { STYLE } from "./style.ts";
@@ -19,7 +20,7 @@ const GUARANTEE =
 
 export function pageOf(dom: Dom, findings: Findings, { version, options }: Origin): string {
   const { study, system, sources } = findings;
-  const title = system?.name || study.model;
+  const title = system && languageOf(sources[0]) === "mrm" ? system.name : study.model;
   const head = dom.html("head", {}, [
     dom.html("meta", { charset: "utf-8" }),
     dom.html("meta", { "http-equiv": "Content-Security-Policy", content: POLICY }),

@@ -45,7 +45,8 @@ code, pre { font: 13px/1.55 var(--mono); }
 .results td:first-child { max-width: 34cqw; }
 .results td:nth-child(2) span { font-weight: 600; }
 .results td:nth-child(n + 3) { font-size: 13.5px; }
-.results :is(td, th):last-child { padding-right: 0; }
+.results :is(td, th) { padding-right: 16px; }
+.results :is(td, th):last-child { padding-right: 0; white-space: nowrap; }
 .sweep :is(td, th) { padding-block: 4px; font-size: 14px; white-space: nowrap; }
 
 .report figure { min-width: 0; margin: 0; border: 1px solid var(--rule); border-radius: 8px; overflow: hidden; break-inside: avoid; }
@@ -55,20 +56,21 @@ code, pre { font: 13px/1.55 var(--mono); }
 .plots { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(100%, 440px), 1fr)); gap: 16px; margin-top: 18px; }
 .plot svg { width: 100%; max-width: 640px; }
 .diagram div { overflow-x: auto; }
-.diagram svg { max-width: max(100%, 700px); }
+.diagram svg { max-width: 100%; min-width: calc(0.6 * var(--width)); }
 
 @container (max-width: 620px) {
   .results thead { display: none; }
   .results :is(table, tbody, tr, td) { display: block; }
   .results tr { padding: 9px 0; border-bottom: 1px solid var(--rule); }
   .results tr td, .results tr td:first-child { max-width: none; padding: 0; border: 0; }
-  .results td small.note { display: inline; margin-left: 8px; }
+  .results td span { margin-right: 8px; }
+  .results td small.note { display: inline-block; }
 }
 @media print {
   .page { max-width: none; padding: 0; }
   .report figcaption { display: none; }
   .report pre { white-space: pre-wrap; }
   .report h2 { break-after: avoid; }
-  .diagram svg { max-width: 100%; }
+  .diagram svg { min-width: 0; }
 }
 `;

@@ -65,6 +65,13 @@ test.each([
   expect(systemBlock(system, undefined).notes).toEqual([`up when ${words}`]);
 });
 
+test("members that can never go down have no quorum", async () => {
+  const { system } = await findingsOf(`component C { var n: 0..1 = 0 }
+    system S { part safe: C[3]  part struck: C[3]  activity strike at 1 { fail struck } }
+    measure m = P(at(up, 1))`);
+  expect(systemBlock(system, undefined).parts.map(({ need }) => need)).toEqual([0, 3]);
+});
+
 test("an imported model is drawn with its variables, and a large one is cut short", async () => {
   const text = readFileSync("examples/data-centre.sm", "utf8");
   const imported = await findingsOf(text, { path: "a.sm", measures: ["P=? [ F<=1 true ]"] });
