@@ -152,13 +152,10 @@ test("Stop gives the true interval so far", async () => {
   // The queue grows without bound, so in the long run it is always busy.
   expectHolds(await firstInterval(page), 1);
 
-  await page.selectOption("#examples", "multiprocessor.mrm");
-  await page.click("#stop");
-  await status(page, /^Stopped/);
-  await page.fill("#measure", "performability");
+  // No machine gets this many digits by this method before the click.
   await page.selectOption("#method", "paths");
   await page.fill("#digits", "11");
-  await page.click("#solve");
+  await page.selectOption("#examples", "multiprocessor.mrm");
   await status(page, /performability in \[0\.99/);
   await photograph(page, "playground-solving");
   await page.click("#stop");
