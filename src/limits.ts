@@ -58,7 +58,7 @@ export const MAX_INSTANT_STATES = 100_000;
 /** Distinct states of one member of a replicated part. */
 export const MAX_MEMBER_STATES = 2 ** 21 - 1;
 /** States in a walk over the whole of a chain that has a variable with no range. */
-export const MAX_UNBOUNDED_STATES = 20_000_000;
+export const MAX_UNBOUNDED_STATES = 10_000_000;
 
 // Solvers
 

@@ -93,7 +93,7 @@ function emitMembers(program: Program, record: Place, layout: number, size: numb
     `const members${index} = newMembers(${layout}, {`,
     `draft: ${draft(record)},`,
     `size: ${size},`,
-    `site: ${program.site(record.path, undefined)},`,
+    `site: ${program.site(record.path, record.part?.location)},`,
     `pack: pack${index},`,
     `load: (member) => copy${index}(${draft(record)}, member),`,
     "freeze() {",

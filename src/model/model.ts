@@ -67,7 +67,7 @@ export interface Variable {
   readonly display?: "boolean" | readonly string[];
 }
 
-export interface Part {
+export interface Part extends Site {
   readonly name: string;
   readonly component: Component;
   readonly size: number;

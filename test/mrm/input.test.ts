@@ -1,8 +1,11 @@
 import { readdirSync, readFileSync } from "node:fs";
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import { compile } from "../../src/codegen/compile.ts";
+import { instantiate } from "../../src/codegen/instantiate.ts";
 import { hasErrors } from "../../src/diagnostics/diagnostic.ts";
 import { analyse } from "../../src/mrm/analyse.ts";
+import { walk } from "../support/walk.ts";
 import { lower, read, withoutLocations } from "./support.ts";
 
 const models = ["examples", "test/models/traps"].flatMap((folder) =>
@@ -99,6 +102,7 @@ describe("any text gives a model or an error, and never an exception", () => {
   function check(text, options = {}) {
     const { model, diagnostics } = read(text, options);
     expect(model === undefined).toBe(hasErrors(diagnostics));
+    if (model) walk(instantiate(compile(model)), 10);
     for (const { message, location } of diagnostics) {
       expect(message).not.toMatch(/undefined|\[object/);
       expect(location.line * location.column * location.endLine * location.endColumn).toBeGreaterThan(0);

@@ -1,6 +1,7 @@
 import { expect } from "vitest";
 import { compile } from "../../src/codegen/compile.ts";
 import { instantiate } from "../../src/codegen/instantiate.ts";
+import { walk } from "../support/walk.ts";
 
 /** Drops, repeats, replaces or exchanges a few words. */
 export function mutate(text, extras, random) {
@@ -13,8 +14,9 @@ export function mutate(text, extras, random) {
   return words.join("");
 }
 
-/** Every reading is a model that compiles or has an error with a place, and both kinds occur. */
-export function expectModelsOrErrors(runs, readOne) {
+/** Every reading is a model that runs or has an error with a place, and both kinds occur. */
+export function expectModelsOrErrors(usualRuns, readOne) {
+  const runs = Number(process.env.FUZZ_RUNS ?? usualRuns);
   let models = 0;
   for (let run = 0; run < runs; run++) {
     const { model, diagnostics } = readOne();
@@ -22,7 +24,7 @@ export function expectModelsOrErrors(runs, readOne) {
     expect(errors.length === 0).toBe(model !== undefined);
     for (const { location } of errors) expect(location.line).toBeGreaterThan(0);
     if (model) {
-      instantiate(compile(model));
+      walk(instantiate(compile(model)));
       models++;
     }
   }

@@ -39,6 +39,7 @@ export function lowerPart(
   }
   return {
     name,
+    location: env.reporter.locate(declaration.name),
     size: size ?? 1,
     need: needed ?? 0,
     failsShortOf: !needed ? undefined : need?.elseFail ? "up" : repair || setting.revived ? undefined : "not failed",
