@@ -1,31 +1,77 @@
-import { ROUNDOFF } from "./interval.ts";
+/** Gauss–Legendre rules. Each root is found by Newton's method, and then proved by a change of sign. */
+import { ROUNDOFF, roundings } from "./interval.ts";
 
 export interface GaussRule {
   /** In 0..1, each within `NODE_ERROR`. */
   readonly nodes: readonly number[];
   /** They sum to 1. */
   readonly weights: readonly number[];
+  /** Relative. */
   readonly weightError: number;
 }
 
-/** Newton's method ends within a few roundings of a root; this allows for a hundred. */
-export const NODE_ERROR = 100 * ROUNDOFF;
+export const NODE_ERROR = 2 * ROUNDOFF;
 
-/** The Gauss–Legendre rule that gives the exact mean over 0..1 of polynomials of degree below 2 · count. */
+const POINT_BITS = 96n;
+const SPARE_BITS = 64n;
+const ONE = 1n << POINT_BITS;
+const BRACKET = 1n << 18n;
+
+const rules = new Map<number, GaussRule>();
+
+/** The rule that gives the exact mean over 0..1 of polynomials of degree below 2 · count. */
 export function gaussRule(count: number): GaussRule {
+  const rule = rules.get(count) ?? provedRule(count);
+  rules.set(count, rule);
+  return rule;
+}
+
+function provedRule(count: number): GaussRule {
   const nodes: number[] = [];
   const weights: number[] = [];
+  let ceiling = ONE;
+  let drift = 0;
   for (let index = 0; index < count; index++) {
-    let x = Math.cos((Math.PI * (index + 0.75)) / (count + 0.5));
-    let slope = 1;
-    for (let round = 0; round < 8; round++) {
-      let [value, previous] = [x, 1];
-      for (let n = 2; n <= count; n++) [value, previous] = [((2 * n - 1) * x * value - (n - 1) * previous) / n, value];
-      slope = (count * (x * value - previous)) / (x * x - 1);
-      x -= value / slope;
-    }
-    nodes.push((1 - x) / 2);
-    weights.push(1 / ((1 - x * x) * slope * slope));
+    const x = root(count, index);
+    const [below, above] = [legendre(count, x - BRACKET), legendre(count, x + BRACKET)];
+    // As many disjoint brackets as the degree hold all the roots.
+    const isProved = below.value * above.value < 0 && x + BRACKET < ceiling;
+    if (!isProved) throw new Error(`root ${index} of the Legendre polynomial of degree ${count} was not found`);
+    ceiling = x - BRACKET;
+    nodes.push(Number(ONE - x) / Number(2n * ONE));
+    const spread = Number(ONE * ONE - x * x) / Number(ONE * ONE);
+    weights.push(spread / (count * above.previous) ** 2);
+    // Within the bracket, 1 - x² has a slope of at most 2, and P(count - 1) of at most count² / 2.
+    const width = Number(2n * BRACKET) / Number(ONE);
+    drift = Math.max(drift, width * (2 / spread + count ** 2 / Math.abs(above.previous)));
   }
-  return { nodes, weights, weightError: (count * count + 1) * NODE_ERROR };
+  return { nodes, weights, weightError: roundings(10) + 2 * drift };
+}
+
+/** In units of 1 / `ONE`. */
+function root(degree: number, index: number): bigint {
+  let x = Math.cos((Math.PI * (index + 0.75)) / (degree + 0.5));
+  let slope = 1;
+  for (let round = 0; round < 8; round++) {
+    let [value, previous] = [x, 1];
+    for (let n = 2; n <= degree; n++) [value, previous] = [((2 * n - 1) * x * value - (n - 1) * previous) / n, value];
+    slope = (degree * (x * value - previous)) / (x * x - 1);
+    x -= value / slope;
+  }
+  const fixed = (y: number): bigint => BigInt(Math.round(y * Number(ONE)));
+  return fixed(x) - fixed(legendre(degree, fixed(x)).value / slope);
+}
+
+/**
+ * P(degree) and P(degree - 1) at x / `ONE`, to 2^-128. For any solution p of the recurrence, the norm
+ * √((p(n) - x p(n - 1))² + (1 - x²) p(n - 1)²) never grows, and a step's rounding adds two units to it. So the error is
+ * below 2 · degree / √(1 - x²) units, which the spare bits hold. They are cut off towards 0, and that changes no sign.
+ */
+function legendre(degree: number, x: bigint): { value: number; previous: number } {
+  let [value, previous] = [x << (128n - POINT_BITS + SPARE_BITS), 1n << (128n + SPARE_BITS)];
+  for (let n = 2n; n <= degree; n++) {
+    [value, previous] = [((((2n * n - 1n) * x * value) >> POINT_BITS) - (n - 1n) * previous) / n, value];
+  }
+  const shown = (y: bigint): number => Number(y / (1n << SPARE_BITS)) * 2 ** -128;
+  return { value: shown(value), previous: shown(previous) };
 }
