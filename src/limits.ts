@@ -79,6 +79,9 @@ export const MAX_MEAN_JUMPS = 1_000_000;
 /** Multiplications in one pass on the reward clock, and in one sparse elimination: some ten minutes each. */
 export const MAX_REWARD_CLOCK_WORK = 1e11;
 export const MAX_ELIMINATION_WORK = 3e11;
+/** For the distribution of the time that uniform work takes: the levels within its spread, and the events between two. */
+export const MAX_UNIFORM_WORK_PIECES = 5_000;
+export const MAX_UNIFORM_WORK_EVENTS = 4_000;
 /** Sweeps in one step of an iteration. They double whenever it is slow, and beyond this it gives up. */
 export const MAX_SWEEPS_PER_STEP = 8192;
 /** Transitions in one simulated run, after which it is cut off. */

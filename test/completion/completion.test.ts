@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
+import { Decimal } from "decimal.js";
 import { describe, expect, test } from "vitest";
-import { gaussRule } from "../../src/numeric/gauss.ts";
+import { gaussRule, NODE_ERROR } from "../../src/numeric/gauss.ts";
 import { expectToHold, integral, solved } from "../support/measures.ts";
 
 const { exp, sqrt } = Math;
@@ -20,7 +21,19 @@ const overTicks = (weight) =>
 const racing =
   "system S { var over: bool = false  activity tick at 3 { earn r 1 }  activity end at 1 { over = true } }";
 
+// One rest in 1e12 is final, so the work before that takes as many steps.
+const stiff = `system S { var busy: bool = true  var over: bool = false
+  activity rest at 3 when busy { busy = false }
+  activity resume at 1e12 when not busy and not over { busy = true }
+  activity end at 1 when not busy { over = true } }`;
+const lasts = (work) => exp((-3 * work) / (1e12 + 1));
+
 test.each([
+  [stiff, "P(total(7 * busy, first(over)) > 7e12)", lasts(1e12)],
+  [stiff, "quantile(total(busy, first(over)), 50%)", (Math.LN2 * (1e12 + 1)) / 3],
+  [stiff, "P(at(busy, completion(busy, 1e13)))", lasts(1e13)],
+  [onOff, "P(at(up, completion(up, 1e15))) from steady", 1],
+  [onOff, "SD(at(3 * up, completion(up, 1)))", 0],
   [onOff, "E(completion(up, 3))", 3 * 1.4],
   [onOff, "SD(completion(up, 3))", sqrt((6 * 2) / 25)],
   [onOff, "moment(completion(up, 3), 3)", 4.2 ** 3 + 3 * 4.2 * 0.48 + (6 * 6) / 125],
@@ -101,10 +114,16 @@ test.each(["E(completion(up - 0.5, 1))", "P(completion(up - 0.5, 1) <= 3)", "E(c
   (measure) => expect(solved(onOff, measure)).rejects.toThrow("-0.5"),
 );
 
+const Wide = Decimal.clone({ precision: 40 });
+const wide = (x) => new Wide(x.toPrecision(40));
+
 test.each([1, 2, 7, 60, 500])("the Gauss rule of %i nodes is exact to its stated error", (count) => {
   const { nodes, weights, weightError } = gaussRule(count);
   for (const degree of [0, count, 2 * count - 1]) {
-    const mean = nodes.reduce((sum, node, i) => sum + weights[i] * node ** degree, 0);
-    expect(Math.abs(mean * (degree + 1) - 1)).toBeLessThan(weightError);
+    const mean = (shift) =>
+      Wide.sum(...nodes.map((node, i) => wide(node).plus(shift).pow(degree).times(wide(weights[i])))).times(degree + 1);
+    expect(mean(-NODE_ERROR).minus(1).toNumber()).toBeLessThan(weightError);
+    expect(mean(NODE_ERROR).minus(1).toNumber()).toBeGreaterThan(-weightError);
   }
+  expect(weightError).toBeLessThan(1e-14);
 });

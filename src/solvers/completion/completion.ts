@@ -1,5 +1,4 @@
 /** The entry points for completion times, and for the state at completion. */
-import { LimitReached } from "../../chain/budget.ts";
 import type { Completion, Work } from "../../query/query.ts";
 import { atFirstMoment, atFirstTails, reachProbability } from "../absorption/reach.ts";
 import { passageMoment } from "../absorption/totals.ts";
@@ -7,22 +6,20 @@ import type { Answer, Context, MomentSolver, QuantityOf, TailSolver } from "../s
 import { tailsOfFirst } from "../transient/first.ts";
 import { completedBy } from "./duality.ts";
 import { jobOf } from "./job.ts";
-import { inStages } from "./stages.ts";
+import { Stages } from "./stages.ts";
 import { JobStatistics } from "./statistics.ts";
 
 export const completionMoment: MomentSolver<QuantityOf<"completion">> = async ({ completion }, order, context) => {
   const work = workOf(completion);
   if (work.kind !== "erlang") return (await statisticsOf(completion, work, context)).timeMoment(order);
-  const staged = inStages(completion, work, context);
-  return passageMoment({ kind: "first", passage: staged.passage }, order, staged.context);
+  const stages = new Stages(completion.reward, work, context);
+  return stages.mean(await passageMoment({ kind: "first", passage: stages.passage }, order, stages.context), order);
 };
 
 /** A moment of how much later than at the highest speed a constant amount of work is done. */
 export async function delayMoment(completion: Completion, order: number, context: Context): Promise<Answer> {
-  return (await statisticsOf(completion, completion.work as Work & { kind: "constant" }, context)).timeMoment(
-    order,
-    true,
-  );
+  const statistics = await statisticsOf(completion, completion.work as Work & { kind: "constant" }, context);
+  return statistics.timeMoment(order, true);
 }
 
 export const completionTails: TailSolver<QuantityOf<"completion">> = async (
@@ -33,8 +30,14 @@ export const completionTails: TailSolver<QuantityOf<"completion">> = async (
 ) => {
   const work = workOf(completion);
   if (work.kind === "erlang") {
-    const { passage, context: staged } = inStages(completion, work, context);
-    return tailsOfFirst({ kind: "first", passage }, comparison, thresholds, staged);
+    const stages = new Stages(completion.reward, work, context);
+    const found = await tailsOfFirst(
+      { kind: "first", passage: stages.passage },
+      comparison,
+      thresholds,
+      stages.context,
+    );
+    return found.map((answer, i) => stages.withinTime(answer, thresholds[i]));
   }
   const answers: Answer[] = [];
   for (const threshold of thresholds)
@@ -46,8 +49,8 @@ export const completionTails: TailSolver<QuantityOf<"completion">> = async (
 export async function isEverCompleted(completion: Completion, context: Context): Promise<Answer> {
   const work = workOf(completion);
   if (work.kind !== "erlang") return (await statisticsOf(completion, work, context)).probability(false);
-  const staged = inStages(completion, work, context);
-  return reachProbability(staged.passage, false, staged.context);
+  const stages = new Stages(completion.reward, work, context);
+  return stages.probability(await reachProbability(stages.passage, false, stages.context));
 }
 
 export const atCompletionMoment: MomentSolver<QuantityOf<"atCompletion">> = async (
@@ -57,8 +60,11 @@ export const atCompletionMoment: MomentSolver<QuantityOf<"atCompletion">> = asyn
 ) => {
   const work = workOf(completion);
   if (work.kind !== "erlang") return (await statisticsOf(completion, work, context)).valueMoment(value, order);
-  const staged = inStages(completion, work, context);
-  return atFirstMoment({ kind: "atFirst", value, passage: staged.passage }, order, staged.context);
+  const stages = new Stages(completion.reward, work, context);
+  return stages.mean(
+    await atFirstMoment({ kind: "atFirst", value, passage: stages.passage }, order, stages.context),
+    1,
+  );
 };
 
 export const atCompletionTails: TailSolver<QuantityOf<"atCompletion">> = async (
@@ -69,8 +75,10 @@ export const atCompletionTails: TailSolver<QuantityOf<"atCompletion">> = async (
 ) => {
   const work = workOf(completion);
   if (work.kind === "erlang") {
-    const staged = inStages(completion, work, context);
-    return atFirstTails({ kind: "atFirst", value, passage: staged.passage }, comparison, thresholds, staged.context);
+    const stages = new Stages(completion.reward, work, context);
+    const quantity = { kind: "atFirst", value, passage: stages.passage } as const;
+    const found = await atFirstTails(quantity, comparison, thresholds, stages.context);
+    return found.map((answer) => stages.probability(answer));
   }
   const statistics = await statisticsOf(completion, work, context);
   const answers: Answer[] = [];
@@ -80,12 +88,8 @@ export const atCompletionTails: TailSolver<QuantityOf<"atCompletion">> = async (
   return answers;
 };
 
-function workOf({ work, reward }: Completion): Work {
-  if (work.kind === "uniform" && work.from === work.to) return { kind: "constant", amount: work.from };
-  if (work.kind !== "constant" && reward.impulses?.length) {
-    throw new LimitReached("no method bounds random work that impulses help to do; use --method simulate");
-  }
-  return work;
+function workOf({ work }: Completion): Work {
+  return work.kind === "uniform" && work.from === work.to ? { kind: "constant", amount: work.from } : work;
 }
 
 async function statisticsOf(
@@ -93,7 +97,6 @@ async function statisticsOf(
   work: Exclude<Work, { kind: "erlang" }>,
   context: Context,
 ): Promise<JobStatistics> {
-  const needed =
-    work.kind === "constant" ? { amount: work.amount } : { amount: work.from, spread: work.to - work.from };
+  const needed = work.kind === "constant" ? { amount: work.amount } : { amount: work.to, least: work.from };
   return new JobStatistics(await jobOf({ reward, ...needed }, context));
 }

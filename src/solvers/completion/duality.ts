@@ -5,6 +5,7 @@ import type { Accrued, Bound, Comparison, Reward, Work } from "../../query/query
 import { accruedTails, jointProbability } from "../distribution/accrued.ts";
 import { impulseRange } from "../distribution/recursion/ranges.ts";
 import type { Answer, Context } from "../solver.ts";
+import { substep } from "../substep.ts";
 import { growRegion, unfold } from "../uniformization/grow-region.ts";
 import { negativeWork } from "./job.ts";
 import { reachesUniform } from "./uniform-work.ts";
@@ -35,8 +36,7 @@ export async function completedBy(
   // A total that is just the amount got there at t itself only if it is still growing; if not, an impulse did it before.
   const part = (isGrowing: boolean, dual: Comparison): Promise<Answer> => {
     const final = context.chain.generator.derive(reward.rate, (rate) => Number(rate > 0 === isGrowing), 0, 1);
-    const { digits, epsilon } = context.accuracy;
-    const finer = { ...context, threads: undefined, accuracy: { digits: digits + 3, epsilon: epsilon && epsilon / 3 } };
+    const finer = { ...substep(context, 3), threads: undefined };
     return jointProbability({ kind: "joint", quantity: total, final, comparison: dual, threshold: work.amount }, finer);
   };
   const [growing, resting] = [await part(true, DUAL[comparison]), await part(false, isLate ? "<" : ">=")];

@@ -9,9 +9,9 @@ import { tagged } from "./tagged.ts";
 
 export interface Requirement {
   readonly reward: Reward;
-  /** The work is done when the total reaches this, plus a uniform draw from 0..`spread`. */
+  /** The work is done when the total reaches this; or, given `least`, a uniform draw between the two. */
   readonly amount: number;
-  readonly spread?: number;
+  readonly least?: number;
   /** The total must pass the amount, and not just reach it. */
   readonly isStrict?: boolean;
   /** Nothing more accrues once this passage has ended. */
@@ -24,11 +24,9 @@ export interface Job extends Requirement {
   readonly graph: Graph;
   /** The reward rate at each node. */
   readonly speeds: Float64Array;
-  /** What impulses have left for the rates to do, at each node; `DONE` if they have finished the job. */
-  readonly remaining: Float64Array;
+  /** The sum of impulses so far, at each node; infinite if they have finished the job. */
+  readonly sums: Float64Array;
 }
-
-const DONE = -1;
 
 export function negativeWork(chain: Chain, reward: Reward, value: number): ModelError {
   return new ModelError([diagnostic("negative-work", undefined, chain.generator.observables[reward.rate].name, value)]);
@@ -40,10 +38,10 @@ export function isNegativeWork(error: unknown): boolean {
 
 /** Throws `negativeWork`. With impulses, a node is a state and the sum of impulses so far. */
 export async function jobOf(requirement: Requirement, given: Context): Promise<Job> {
-  const { reward, amount, until } = requirement;
-  const { context, remainingAt } = reward.impulses?.length
+  const { reward, until } = requirement;
+  const { context, sumAt } = reward.impulses?.length
     ? withImpulseSums(requirement, given)
-    : { context: given, remainingAt: () => amount };
+    : { context: given, sumAt: () => 0 };
   const { chain } = context;
   const graph = await explore(context.start.states, context, until && boundaryOf(until, chain));
   context.budget.reserve(16 * graph.size);
@@ -52,7 +50,7 @@ export async function jobOf(requirement: Requirement, given: Context): Promise<J
   );
   const negative = speeds.find((speed) => speed < 0);
   if (negative !== undefined) throw negativeWork(chain, reward, negative);
-  return { ...requirement, context, graph, speeds, remaining: Float64Array.from(graph.states, remainingAt) };
+  return { ...requirement, context, graph, speeds, sums: Float64Array.from(graph.states, sumAt) };
 }
 
 /** A run that is no longer safe never meets the goal, and so accrues for ever. */
@@ -66,7 +64,7 @@ export function boundaryOf({ goal, safe }: Passage, chain: Chain): Boundary {
 function withImpulseSums(
   { reward, amount, isStrict }: Requirement,
   given: Context,
-): { context: Context; remainingAt: (state: number) => number } {
+): { context: Context; sumAt: (state: number) => number } {
   const { chain } = given;
   const FINISHED = 1;
   const sums = [0, Infinity];
@@ -89,5 +87,5 @@ function withImpulseSums(
       move(chain.targets[edge], impulse === 0 ? tag : tagOf(sums[tag] + impulse), chain.rates[edge]);
     }
   });
-  return { context, remainingAt: (state) => Math.max(DONE, amount - sums[context.chain.observe(tag, state)]) };
+  return { context, sumAt: (state) => sums[context.chain.observe(tag, state)] };
 }

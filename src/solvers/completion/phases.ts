@@ -4,39 +4,43 @@ import { Poisson } from "../../numeric/poisson.ts";
 import type { Job } from "./job.ts";
 
 export interface Phase {
-  /** Nodes with less than this remaining have finished the job by then. */
-  readonly threshold: number;
+  /** The size of the job grows from this by `length`. Nodes with a larger sum of impulses have finished it. */
+  readonly from: number;
   readonly length: number;
-  /** Its length is a uniform draw from 0..`length`. */
-  readonly isUniform?: boolean;
+  /** The probability that uniform work has one of these sizes, to within three roundings. */
+  readonly share: number;
 }
 
-/** The distribution of the number of steps in a phase. */
+/** The distribution of the number of steps in a phase, or in a uniform part of it. */
 export interface StepCount {
   readonly last: number;
   readonly weight: (steps: number) => number;
+  /** Times the phase's share. */
+  readonly uniformWeight: (steps: number) => number;
   readonly relativeError: number;
   /** Bounds the probability that the weights leave out. */
   readonly omitted: number;
 }
 
 /** Nodes with different sums of impulses finish at different readings of the clock, and each starts a phase. */
-export function phasesOf({ remaining, spread }: Job): Phase[] {
-  const ends = [...new Set(remaining)].filter((end) => end > 0).sort((a, b) => b - a);
-  const phases = ends.map((end, index) => ({ threshold: end, length: end - (ends[index + 1] ?? 0) }));
-  return spread ? [{ threshold: 0, length: spread, isUniform: true }, ...phases] : phases;
+export function phasesOf({ sums, amount, least = amount }: Job): Phase[] {
+  const starts = [...new Set(sums).add(least)].filter((sum) => sum < amount).sort((a, b) => a - b);
+  return starts.map((from, index) => {
+    const length = (starts[index + 1] ?? amount) - from;
+    return { from, length, share: from >= least ? length / (amount - least) : 0 };
+  });
 }
 
-export function stepCount({ length, isUniform }: Phase, rate: number, cutoff: number): StepCount {
+export function stepCount({ length, share }: Phase, rate: number, cutoff: number): StepCount {
   const mean = rate * length;
   const poisson = new Poisson(mean, cutoff);
   const { right: last, relativeError, missing } = poisson;
-  if (!isUniform) return { last, weight: (steps) => poisson.weight(steps), relativeError, omitted: missing };
   // The mean of Poisson(n; u) over u in 0..mean is P(N > n) / mean, and E(N; N > last) / mean is P(N >= last).
   return {
     last,
-    weight: (steps) => poisson.atLeast(steps + 1) / mean,
-    relativeError: compound(relativeError, roundings(4)),
-    omitted: 2 * (poisson.beyond(last - 1) + missing),
+    weight: (steps) => poisson.weight(steps),
+    uniformWeight: (steps) => share * (poisson.atLeast(steps + 1) / mean),
+    relativeError: compound(relativeError, roundings(8)),
+    omitted: missing + (share > 0 ? 2 * (poisson.beyond(last - 1) + missing) : 0),
   };
 }

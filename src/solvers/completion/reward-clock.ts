@@ -12,9 +12,11 @@ import type { Effort } from "../linear/effort.ts";
 import {
   addProduct,
   type Enclosure,
+  entry,
   exactVector,
   largest,
   meanAtStart,
+  noSum,
   roundedDown,
   roundedUp,
   zeros,
@@ -52,14 +54,13 @@ export class RewardClock {
   private readonly effort: Effort;
   private readonly phases: Phase[];
   /** 1 at the nodes of closed classes that do no work. */
-  private readonly traps: Uint8Array;
+  readonly traps: Uint8Array;
   private readonly exits: Float64Array;
   private readonly rate: number;
-  private readonly span: number;
   private readonly firstStage: Stage;
 
   constructor(job: Job, effort: Effort) {
-    const { graph, speeds, remaining, amount, spread = 0, isStrict } = job;
+    const { graph, speeds, sums, amount, isStrict } = job;
     this.job = job;
     this.effort = effort;
     this.phases = phasesOf(job);
@@ -67,12 +68,9 @@ export class RewardClock {
     this.exits = effort.doubles(graph.size).map((_, node) => {
       return graph.rates.subarray(graph.rowStart[node], graph.rowStart[node + 1]).reduce((sum, rate) => sum + rate, 0);
     });
-    this.span = amount + spread;
     const fastest = largest(this.exits.map((exit, node) => (speeds[node] > 0 ? exit / speeds[node] : 0)));
-    this.rate = Math.max(HEADROOM * fastest, 1 / (this.span || 1));
-    this.firstStage = this.stageOf(
-      (node) => remaining[node] > 0 || (remaining[node] === 0 && (isStrict || spread > 0)),
-    );
+    this.rate = Math.max(HEADROOM * fastest, 1 / (amount || 1));
+    this.firstStage = this.stageOf((node) => sums[node] < amount || (sums[node] === amount && isStrict === true));
   }
 
   /** Whether some runs never complete the job. */
@@ -80,11 +78,15 @@ export class RewardClock {
     return this.firstStage.stuck.length > 0;
   }
 
+  /** Roughly, in one pass. */
+  get expectedSteps(): number {
+    return this.rate * this.job.amount + 50 * this.phases.length;
+  }
+
   /** E(C^order · f), aiming for the relative width `tolerance`. */
   async mean(payoff: Payoff, tolerance: number): Promise<Interval> {
-    const { job, effort, phases, rate } = this;
+    const { job, effort, phases, rate, expectedSteps: steps } = this;
     const { order } = payoff;
-    const steps = rate * this.span + 50 * phases.length;
     if (!(steps * (order + 1) * (edgeCount(job.graph) + 100) <= MAX_REWARD_CLOCK_WORK)) {
       throw new LimitReached(`this takes some ${steps.toPrecision(2)} steps on the reward clock, which is too many`);
     }
@@ -92,27 +94,41 @@ export class RewardClock {
     const pace = this.paceOf(payoff);
     let vectors = [payoff.done, ...Array.from({ length: order }, () => zeros(job.graph.size, effort))];
     let omitted = 0;
+    const overUniformWork = noSum();
     for (const phase of phases) {
       const isFirst = phase === phases[phases.length - 1] && !job.isStrict;
-      const stage = isFirst ? this.firstStage : this.stageOf((node) => job.remaining[node] >= phase.threshold);
+      const stage = isFirst ? this.firstStage : this.stageOf((node) => job.sums[node] <= phase.from);
       const count = stepCount(phase, rate, 10 ** -Math.min(280, 36 + 24 * order));
+      const roundings = Math.ceil(count.relativeError / ROUNDOFF) + 1;
       const sums = vectors.map((vector) => withValueAt(stage.working, 0, vector, effort));
       for (let step = 0; step <= count.last; step++, this.steps++) {
         const weight = count.weight(step);
         for (let k = 0; weight > 0 && k <= order; k++) {
-          const roundings = Math.ceil(count.relativeError / ROUNDOFF) + 1;
           for (const node of stage.working) addProduct(sums[k], node, weight, vectors[k], node, roundings);
         }
-        vectors = this.step(await this.overIdle(vectors, stage, payoff, share), stage, pace);
-        if (effort.budget.due()) await this.pause(steps);
+        const filled = await this.overIdle(vectors, stage, payoff, share);
+        const uniformWeight = count.uniformWeight(step);
+        if (uniformWeight > 0) {
+          const { lower, upper } = this.atStart(filled[order]);
+          const value = { lower: Float64Array.of(lower), upper: Float64Array.of(upper) };
+          addProduct(overUniformWork, 0, uniformWeight, value, 0, roundings);
+        }
+        vectors = this.step(filled, stage, pace);
+        if (effort.budget.due()) await this.pause();
       }
       vectors = order > 0 ? [payoff.done, ...sums.slice(1)] : sums;
       omitted += count.omitted;
     }
-    const last = (await this.overIdle(vectors, this.firstStage, payoff, share))[order];
-    let bounds = meanAtStart(last, job.graph.sources, job.context.start);
+    let bounds =
+      job.least === undefined
+        ? this.atStart((await this.overIdle(vectors, this.firstStage, payoff, share))[order])
+        : entry(overUniformWork, 0);
     for (let factor = 2; factor <= order; factor++) bounds = multiply(bounds, exactly(factor));
     return add(bounds, { lower: 0, upper: await this.truncationError(payoff, omitted, pace) });
+  }
+
+  private atStart(values: Enclosure): Interval {
+    return meanAtStart(values, this.job.graph.sources, this.job.context.start);
   }
 
   private stageOf(isOpen: (node: number) => boolean): Stage {
@@ -183,15 +199,15 @@ export class RewardClock {
    */
   private async truncationError({ done, never, order }: Payoff, omitted: number, pace: Float64Array): Promise<number> {
     if (order === 0) return 2 * omitted * Math.max(never, largest(done.upper));
-    const { speeds } = this.job;
+    const { speeds, amount } = this.job;
     const spells = await this.firstStage.idle?.totals(exactVector(speeds.map(() => 1)), 0.1);
-    const working = this.span * largest(speeds.map((speed, node) => (speed > 0 ? pace[node] / speed : 0)));
-    const idling = (this.rate * this.span + 2 * order + 1) * 2 * order * (spells ? largest(spells.upper) : 0);
+    const working = amount * largest(speeds.map((speed, node) => (speed > 0 ? pace[node] / speed : 0)));
+    const idling = (this.rate * amount + 2 * order + 1) * 2 * order * (spells ? largest(spells.upper) : 0);
     return multiply(exactly(2 * Math.sqrt(omitted)), power(exactly(working + idling), order)).upper;
   }
 
-  private async pause(expectedSteps: number): Promise<void> {
-    this.job.context.progress({ method: "reward clock", fraction: Math.min(1, this.steps / expectedSteps) });
+  private async pause(): Promise<void> {
+    this.job.context.progress({ method: "reward clock", fraction: Math.min(1, this.steps / this.expectedSteps) });
     await this.effort.budget.pause();
   }
 }

@@ -9,6 +9,7 @@ import { mapParts, noParts, setPower } from "../linear/rewards.ts";
 import type { Answer } from "../solver.ts";
 import type { Job } from "./job.ts";
 import { RewardClock } from "./reward-clock.ts";
+import { isWorthSquaring, SquaredClock } from "./squared-clock.ts";
 
 const METHOD = "reward clock";
 
@@ -16,15 +17,19 @@ export class JobStatistics {
   private readonly job: Job;
   private readonly effort: Effort;
   private readonly clock: RewardClock;
+  /** The faster way to where the job ends. */
+  private readonly ending: RewardClock | SquaredClock;
 
   constructor(job: Job) {
     this.job = job;
     this.effort = new Effort(job.context);
     this.clock = new RewardClock(job, this.effort);
+    this.ending = isWorthSquaring(job, this.clock.expectedSteps) ? new SquaredClock(job, this.clock.traps) : this.clock;
   }
 
   /** That the job is completed, with a value that meets the `condition`; or the opposite. */
   async probability(negated: boolean, condition?: Bound & { readonly value: Observable }): Promise<Answer> {
+    if (!condition && !this.clock.canStall) return { bounds: exactly(Number(!negated)), method: METHOD };
     const { graph, context } = this.job;
     const counts = (state: number): boolean =>
       !condition || meets(context.chain.observe(condition.value, state), condition);
@@ -32,21 +37,23 @@ export class JobStatistics {
       await probabilityAnswer(context.accuracy, this.effort, (opposite, tolerance) => {
         const flips = opposite !== negated;
         const done = exactVector(Float64Array.from(graph.states, (state) => (counts(state) !== flips ? 1 : 0)));
-        return this.clock.mean({ done, never: flips ? 1 : 0, order: 0 }, tolerance);
+        return this.ending.mean({ done, never: flips ? 1 : 0, order: 0 }, tolerance);
       }),
     );
   }
 
   /** Of a value at completion. */
   async valueMoment(value: Observable, order: number): Promise<Answer> {
-    const { graph, context } = this.job;
+    const { graph, context, speeds, amount, reward } = this.job;
+    const mayEndIdle = amount === 0 || Boolean(reward.impulses?.length);
     const parts = noParts(graph.size, this.effort);
-    for (const [node, state] of graph.states.entries())
-      setPower(parts, node, context.chain.observe(value, state), order);
+    for (const [node, state] of graph.states.entries()) {
+      if (mayEndIdle || speeds[node] > 0) setPower(parts, node, context.chain.observe(value, state), order);
+    }
     return this.labelled(
       await meanAnswer(context.accuracy, this.effort, (tolerance) =>
         mapParts(parts, (done) =>
-          largest(done.upper) === 0 ? exactly(0) : this.clock.mean({ done, never: 0, order: 0 }, tolerance),
+          largest(done.upper) === 0 ? exactly(0) : this.ending.mean({ done, never: 0, order: 0 }, tolerance),
         ),
       ),
     );
@@ -64,6 +71,7 @@ export class JobStatistics {
   }
 
   private labelled(answer: Answer): Answer {
-    return { ...answer, method: METHOD, stats: { steps: this.clock.steps } };
+    const squarings = this.ending instanceof SquaredClock ? this.ending.squarings : 0;
+    return { ...answer, method: METHOD, stats: squarings > 0 ? { squarings } : { steps: this.clock.steps } };
   }
 }

@@ -1,10 +1,11 @@
 /** The distribution of the reward accrued until an event. */
 import { meets } from "../../numeric/equality.ts";
 import { complement, exactly } from "../../numeric/interval.ts";
-import type { Bound, Comparison } from "../../query/query.ts";
+import type { Bound, Comparison, Reward } from "../../query/query.ts";
 import { passageMoment } from "../absorption/totals.ts";
 import { isAccurateProbability } from "../accuracy.ts";
 import { boundedUntilProbability } from "../distribution/accrued.ts";
+import { mirroredBound } from "../distribution/recursion/levels.ts";
 import { probabilityAnswer } from "../linear/answers.ts";
 import { Components } from "../linear/components.ts";
 import { Effort } from "../linear/effort.ts";
@@ -13,6 +14,7 @@ import { meanEnding } from "../linear/endings.ts";
 import { explore } from "../linear/graph.ts";
 import { earningRates } from "../linear/rewards.ts";
 import type { Answer, Context, QuantityOf, TailSolver } from "../solver.ts";
+import { substep } from "../substep.ts";
 import { boundaryOf, isNegativeWork, jobOf } from "./job.ts";
 import { JobStatistics } from "./statistics.ts";
 
@@ -23,17 +25,29 @@ const MOST_DOUBLINGS = 12;
 
 export const totalUntilTails: TailSolver<TotalUntil> = async (quantity, comparison, thresholds, context) => {
   const answers: Answer[] = [];
+  const negated = { ...quantity, reward: negatedReward(quantity.reward, context) };
   for (const threshold of thresholds) {
     const bound = { comparison, threshold };
     answers.push(
-      await asJob(quantity, bound, context).catch((error) => {
-        if (isNegativeWork(error)) return overLongerHorizons(quantity, bound, context);
-        throw error;
-      }),
+      (await asJob(quantity, bound, context).catch(ifNegativeWork)) ??
+        (await asJob(negated, mirroredBound(bound), context).catch(ifNegativeWork)) ??
+        (await overLongerHorizons(quantity, bound, context)),
     );
   }
   return answers;
 };
+
+function ifNegativeWork(error: unknown): undefined {
+  if (!isNegativeWork(error)) throw error;
+}
+
+function negatedReward({ rate, impulses }: Reward, { chain: { generator } }: Context): Reward {
+  const { min, max } = generator.observables[rate];
+  return {
+    rate: generator.derive(rate, (value) => 0 - value, -max, -min),
+    impulses: impulses?.map(({ account, factor }) => ({ account, factor: -factor })),
+  };
+}
 
 /** A total that never falls passes x if, and only if, a job of that size is completed before the event. */
 async function asJob({ reward, passage }: TotalUntil, bound: Bound, context: Context): Promise<Answer> {
@@ -46,14 +60,13 @@ async function asJob({ reward, passage }: TotalUntil, bound: Bound, context: Con
 
 /** With rewards of both signs: the runs that meet the event within a horizon bound the probability from both sides. */
 async function overLongerHorizons({ reward, passage }: TotalUntil, bound: Bound, context: Context): Promise<Answer> {
-  const meanTime = (await passageMoment({ kind: "first", passage }, 1, { ...context, accuracy: { digits: 1 } })).bounds
-    .upper;
+  const finer = substep(context, 1);
+  const rough = { ...finer, accuracy: { digits: 1 } };
+  const meanTime = (await passageMoment({ kind: "first", passage }, 1, rough)).bounds.upper;
   if (meanTime === Infinity) {
     const stopped = "no method bounds a total of both signs until an event that may never come";
     return { bounds: { lower: 0, upper: 1 }, method: context.method, stopped };
   }
-  const { digits, epsilon } = context.accuracy;
-  const finer = { ...context, accuracy: { digits: digits + 1, epsilon: epsilon && epsilon / 4 } };
   let horizon = 8 * meanTime;
   for (let doublings = 0; ; doublings++, horizon *= 2) {
     const side = (comparison: Comparison): Promise<Answer> =>
