@@ -42,9 +42,18 @@ export function around(value: number, relativeError: number, absoluteError = 0):
 }
 
 export function add(a: Interval, b: Interval): Interval {
-  const lower = a.lower === 0 || b.lower === 0 ? a.lower + b.lower : below(a.lower + b.lower);
-  const upper = a.upper === 0 || b.upper === 0 ? a.upper + b.upper : above(a.upper + b.upper);
-  return { lower: Number.isNaN(lower) ? -Infinity : lower, upper: Number.isNaN(upper) ? Infinity : upper };
+  return { lower: 0 - plus(-a.lower, -b.lower), upper: plus(a.upper, b.upper) };
+}
+
+/** An upper bound on x + y. */
+function plus(x: number, y: number): number {
+  if (x === 0 || y === 0) return x + y;
+  return Number.isNaN(x + y) ? Infinity : aboveResult(x + y, x, y);
+}
+
+/** What has overflowed from finite operands is finite all the same. */
+function aboveResult(result: number, x: number, y: number): number {
+  return result === -Infinity && Number.isFinite(x) && Number.isFinite(y) ? -Number.MAX_VALUE : above(result);
 }
 
 export function negate(a: Interval): Interval {
@@ -59,7 +68,7 @@ export function subtract(a: Interval, b: Interval): Interval {
 function times(x: number, y: number): number {
   if (x === 0 || y === 0) return 0;
   if (Math.abs(x) === 1 || Math.abs(y) === 1) return x * y;
-  return x * y === 0 ? Math.max(0, Math.sign(x) * Math.sign(y) * Number.MIN_VALUE) : above(x * y);
+  return x * y === 0 ? Math.max(0, Math.sign(x) * Math.sign(y) * Number.MIN_VALUE) : aboveResult(x * y, x, y);
 }
 
 export function multiply(a: Interval, b: Interval): Interval {

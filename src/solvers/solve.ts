@@ -9,6 +9,7 @@ import { steadyStart } from "./longrun/steady-start.ts";
 import { checkOptions } from "./options.ts";
 import { isProbability, type Result, resultOf } from "./result.ts";
 import type { Answer, Context, Method, Progress, Shard } from "./solver.ts";
+import { substep } from "./substep.ts";
 import type { Threads } from "./threads.ts";
 
 export interface SolveOptions extends Limits {
@@ -74,7 +75,7 @@ class Run {
 
   async solve(batch: readonly Measure[]): Promise<Result[]> {
     const began = performance.now();
-    const context = this.contextFor(batch[0]);
+    const context = batch.length === 1 ? this.contextFor(batch[0]) : substep(this.contextFor(batch[0]));
     const answers = await this.answers(batch, context).catch((error): Answer[] => {
       if (!(error instanceof LimitReached)) throw error;
       const bounds = isProbability(batch[0].statistic) ? PROBABILITIES : EVERYTHING;

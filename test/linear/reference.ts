@@ -6,11 +6,11 @@ const ZERO = new Decimal(0);
 const ONE = new Decimal(1);
 
 export const exact = (x) => new Decimal(x.toPrecision(100));
-const sum = (terms) => terms.reduce((a, b) => a.plus(b), ZERO);
-const statesOf = (chain) => chain.observables[0].map((_, state) => state);
+export const sum = (terms) => terms.reduce((a, b) => a.plus(b), ZERO);
+export const statesOf = (chain) => chain.observables[0].map((_, state) => state);
 
 /** Solves x[i] * exit[i] = b(i) + the sum of rate * x[j], for i in `inside`; elsewhere x is outside(i). */
-function solve(chain, inside, b, outside = () => ZERO) {
+export function solve(chain, inside, b, outside = () => ZERO) {
   const n = inside.length;
   const rows = inside.map((state) => [...inside.map(() => ZERO), b(state)]);
   for (const [from, to, rate] of chain.edges) {
@@ -31,14 +31,14 @@ function solve(chain, inside, b, outside = () => ZERO) {
   return statesOf(chain).map((state) => solution.get(state) ?? outside(state));
 }
 
-function reachable(chain, from) {
+export function reachable(chain, from) {
   const found = new Set([from]);
   for (const state of found) for (const edge of chain.edges) if (edge[0] === state) found.add(edge[1]);
   return found;
 }
 
 /** Each state's closed class, or undefined if it is transient. */
-function closedClasses(chain) {
+export function closedClasses(chain) {
   const reach = statesOf(chain).map((state) => reachable(chain, state));
   return reach.map((set, state) => ([...set].every((other) => reach[other].has(state)) ? [...set] : undefined));
 }

@@ -2,7 +2,7 @@ import { Decimal } from "decimal.js";
 
 const Precise = Decimal.clone({ precision: 40 });
 const [ZERO, ONE] = [new Precise(0), new Precise(1)];
-/** Classes of paths that are less likely than this are dropped, and counted into the reference's error. */
+/** Classes of paths that are less likely than this are dropped by default, and counted into the reference's error. */
 const NEGLIGIBLE = 1e-20;
 
 /**
@@ -11,9 +11,11 @@ const NEGLIGIBLE = 1e-20;
  * of convex combinations. Fit for a few levels and up to some five expected events.
  *
  * `edges` and `initial` are those of `explicitGenerator`. `rates`, `final`, `goal` and `safe` are arrays by state.
- * Numbers count as the decimals that they print as, so only sums that are equal in decimals tie.
+ * Numbers count as the decimals that they print as, so only sums that are equal in decimals tie. Strings of digits
+ * serve too. The comparison "excess" gives the mean of max(0, reward - threshold).
  */
-export function accruedReference({ edges, initial = [[0, 1]], rates, horizon, final, goal, safe }, bounds) {
+export function accruedReference(model, bounds, negligible = NEGLIGIBLE) {
+  const { edges, initial = [[0, 1]], rates, horizon, final, goal, safe } = model;
   const absorbs = (state) => goal !== undefined && Boolean(goal[state] || (safe && !safe[state]));
   const endsWell = (state) => (final?.[state] ?? 1) && (goal?.[state] ?? 1);
   const rewardOf = (state) => (absorbs(state) ? 0 : rates[state]);
@@ -48,7 +50,7 @@ export function accruedReference({ edges, initial = [[0, 1]], rates, horizon, fi
         for (const [i, meets] of judges.entries())
           values[i] = values[i].plus(weight.times(mass).times(meets(visits, sum)));
       }
-      if (mass.times(stillRunning).lt(NEGLIGIBLE)) error = error.plus(mass.times(stillRunning));
+      if (mass.times(stillRunning).lt(negligible)) error = error.plus(mass.times(stillRunning));
       else
         for (const { to, chance, impulse } of moves[state].filter((move) => !move.chance.isZero()))
           enter(next, to, visits, sum.plus(impulse), mass.times(chance));
@@ -79,7 +81,14 @@ function judge(totals, { comparison, threshold }) {
     }
     return known.get(key);
   };
+  /** The shares of time at the levels are Dirichlet, so weighing by one of them is one more visit to its level. */
+  const excess = (visits, x) => {
+    const part = (count, level) => totals[level].minus(x).times(exceeds(visits.with(level, count + 1), x));
+    const parts = visits.map((count, level) => (count > 0 ? part(count, level).times(count) : ZERO));
+    return Precise.sum(...parts).div(Precise.sum(...visits));
+  };
   return (visits, sum) => {
+    if (comparison === "excess") return excess(visits, new Precise(threshold).minus(sum));
     const above = exceeds(visits, new Precise(threshold).minus(sum));
     return comparison.startsWith(">") ? above : ONE.minus(above);
   };

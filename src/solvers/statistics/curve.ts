@@ -4,6 +4,7 @@ import { midpoint, PROBABILITIES, width } from "../../numeric/interval.ts";
 import type { Comparison, Quantity } from "../../query/query.ts";
 import { tails } from "../dispatch.ts";
 import type { Answer, Context } from "../solver.ts";
+import { substep } from "../substep.ts";
 import { finiteness, STEPS_BEFORE_FINITENESS } from "./finiteness.ts";
 import { distinct, type Landscape, landscapeOf } from "./landscape.ts";
 
@@ -17,7 +18,8 @@ const STEEP = 1 / 25;
 const FARTHEST = 1e300;
 
 /** P(X > x) on points that show its shape. A rough sketch picks the points; one pass then solves them all. */
-export async function curve(quantity: Quantity, context: Context): Promise<Answer> {
+export async function curve(quantity: Quantity, given: Context): Promise<Answer> {
+  const context = substep(given);
   const epsilon = context.accuracy.epsilon ?? 10 ** -context.accuracy.digits;
   const landscape = await landscapeOf(quantity, context);
   const sketch = new Sketch(quantity, context);

@@ -1,7 +1,7 @@
 /** A cheap look at where a quantity's values lie. It only guides the choice of points: no bound rests on it. */
 import { nearlyEqual } from "../../numeric/equality.ts";
-import { midpoint } from "../../numeric/interval.ts";
-import type { Quantity, Reward, Work } from "../../query/query.ts";
+import { type Interval, midpoint } from "../../numeric/interval.ts";
+import type { Observable, Quantity, Reward, Work } from "../../query/query.ts";
 import { moment } from "../dispatch.ts";
 import type { Context } from "../solver.ts";
 
@@ -78,6 +78,11 @@ export async function landscapeOf(quantity: Quantity, context: Context): Promise
       return { centre: atoms[0], spread, least: min, most: max, atoms, isDiscrete: true };
     }
   }
+}
+
+/** A value that the observable takes in `range`, if there is one among the states nearest to the start. */
+export function valueWithin(range: Interval, observable: Observable, context: Context): number | undefined {
+  return survey({ rate: observable }, context).values.find((value) => value >= range.lower && value <= range.upper);
 }
 
 function meanOf(work: Work): number {

@@ -5,6 +5,7 @@ import type { Quantity } from "../../query/query.ts";
 import { allowedWidth, isAccurate } from "../accuracy.ts";
 import { tails } from "../dispatch.ts";
 import type { Answer, Context } from "../solver.ts";
+import { substep } from "../substep.ts";
 import { finiteness, STEPS_BEFORE_FINITENESS } from "./finiteness.ts";
 import { distinct, type Landscape, landscapeOf } from "./landscape.ts";
 
@@ -55,7 +56,7 @@ class QuantileSearch {
 
   /** Gives the reason if it ends short of the accuracy. */
   async run(): Promise<string | undefined> {
-    const landscape = await landscapeOf(this.quantity, this.context);
+    const landscape = await landscapeOf(this.quantity, substep(this.context));
     if (landscape.least < 0 && landscape.most > 0) this.scale = landscape.spread / 2;
     await this.bracket(landscape);
     if (width(this.bounds) === Infinity)
@@ -92,7 +93,7 @@ class QuantileSearch {
       );
       if (this.last.stopped !== undefined) return;
       if (step !== STEPS_BEFORE_FINITENESS || this.high.x < Infinity) continue;
-      const finite = await finiteness(this.quantity, { ...this.context, accuracy: { digits: 9 } });
+      const finite = await finiteness(this.quantity, { ...substep(this.context), accuracy: { digits: 9 } });
       if (finite.upper < this.probability) this.low = this.high;
       else if (finite.lower <= this.probability) return;
     }
