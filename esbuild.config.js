@@ -5,11 +5,12 @@ import { createRequire } from "node:module";
 import { join } from "node:path";
 import { build } from "esbuild";
 import { bundleCommand } from "./.build/command.js";
+import { noteLibraries, writeNotices } from "./.build/notices.js";
 import { bundlePlayground } from "./.build/playground.js";
 
 // The default build of jsonc-parser for Node hides its imports from the bundler.
 const alias = { "jsonc-parser": "jsonc-parser/lib/esm/main.js" };
-const common = { bundle: true, target: "node20", logLevel: "warning", alias };
+const common = { bundle: true, target: "node20", logLevel: "warning", alias, plugins: [noteLibraries] };
 
 async function compileKernel(source, ...extraFlags) {
   const { default: asc } = await import("assemblyscript/asc");
@@ -94,4 +95,5 @@ await Promise.all([
   bundleLanguageServer(),
   bundleCommand(common),
 ]);
+writeNotices("dist/THIRD-PARTY-NOTICES.txt");
 if (!process.argv.includes("--no-types")) emitTypes();

@@ -72,7 +72,7 @@ export async function bundleCommand(common) {
     write: false,
     minifyWhitespace: true,
     define: { "import.meta.dirname": "distFolder", PACKAGE_VERSION: JSON.stringify(version) },
-    plugins: [fastStart],
+    plugins: [...common.plugins, fastStart],
   });
   // V8 takes a cache for any source of the right length, so no cache may outlive its script.
   rmSync("dist/command", { recursive: true, force: true });
