@@ -7,6 +7,9 @@ import { plotLines, type Series } from "./plot.ts";
 import { type Palette, printable } from "./style.ts";
 import { durationAside, unitName, withUnit } from "./time.ts";
 
+/** Counts that mean something only to those who know the method. */
+const JSON_ONLY = new Set(["estimatedWork", "fill", "storage", "levels", "N", "C"]);
+
 export interface Look {
   readonly palette: Palette;
   /** The most significant digits to show, however narrow an interval is. */
@@ -55,12 +58,16 @@ export function boundText({ bound, confidence }: Result): string {
 
 /** What was done, as in `9,000 states, 12,000,000 paths, 0.3 s`. */
 /** An estimate of work that was not done is for the JSON; the reason for stopping gives it as a time. */
-export function workText({ seconds, estimatedWork: _, ...counts }: Counts): string {
-  const done = Object.entries(counts).map(([name, count]) =>
-    Number.isInteger(count) && name.endsWith("s")
-      ? `${countText(count)} ${count === 1 ? name.slice(0, -1) : name}`
-      : `${name} ${Number.isInteger(count) ? countText(count) : shortText(count)}`,
-  );
+export function workText({ seconds, ...counts }: Counts): string {
+  const isNews = ([name, count]: [string, number]): boolean =>
+    !JSON_ONLY.has(name) && !(name === "nodes" && count === counts.states);
+  const done = Object.entries(counts)
+    .filter(isNews)
+    .map(([name, count]) =>
+      Number.isInteger(count) && name.endsWith("s")
+        ? `${countText(count)} ${count === 1 ? name.slice(0, -1) : name}`
+        : `${name} ${Number.isInteger(count) ? countText(count) : shortText(count)}`,
+    );
   if (seconds !== undefined) done.push(`${seconds.toFixed(seconds < 10 ? 2 : 0)} s`);
   return done.join(", ");
 }

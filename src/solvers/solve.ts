@@ -5,7 +5,7 @@ import { EVERYTHING, PROBABILITIES } from "../numeric/interval.ts";
 import type { Measure } from "../query/query.ts";
 import { answerTo, isDivisible } from "./answer.ts";
 import { tails } from "./dispatch.ts";
-import { steadyStart } from "./longrun/steady-start.ts";
+import { allowingForUnderflow, steadyStart } from "./longrun/steady-start.ts";
 import { checkOptions } from "./options.ts";
 import { isProbability, type Result, resultOf } from "./result.ts";
 import type { Answer, Context, Method, Progress, Shard } from "./solver.ts";
@@ -82,7 +82,10 @@ class Run {
       return batch.map(() => ({ bounds, method: context.method, stopped: error.message }));
     });
     const stats = { states: this.chain.expandedCount, seconds: (performance.now() - began) / 1000 / batch.length };
-    return batch.map((measure, index) => resultOf(measure, answers[index], context.accuracy, stats));
+    const steady = batch[0].fromSteady && isProbability(batch[0].statistic) && this.steady;
+    return answers
+      .map((answer) => (steady ? allowingForUnderflow(answer, steady) : answer))
+      .map((answer, index) => resultOf(batch[index], answer, context.accuracy, stats));
   }
 
   private contextFor({ name }: Measure): Context {

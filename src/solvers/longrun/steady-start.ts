@@ -1,14 +1,14 @@
 /** The long-run distribution, as a start for other measures. */
 import { LimitReached } from "../../chain/budget.ts";
 import type { Start } from "../../chain/chain.ts";
-import { compound, divide, type Interval } from "../../numeric/interval.ts";
+import { add, around, compound, divide, type Interval, intersect, PROBABILITIES } from "../../numeric/interval.ts";
 import { Components } from "../linear/components.ts";
 import { Effort } from "../linear/effort.ts";
 import { addProduct, type Enclosure, entry, noSum, ONE, roundedDown, roundedUp, zeros } from "../linear/enclosure.ts";
 import { explore, type Graph } from "../linear/graph.ts";
 import { STEPS_PER_NODE } from "../linear/likely.ts";
 import { TransientSystem } from "../linear/system.ts";
-import type { Context } from "../solver.ts";
+import type { Answer, Context } from "../solver.ts";
 import { cycleTimes } from "./cycle.ts";
 
 /** The share of a measure's relative width that its start may take. */
@@ -36,6 +36,13 @@ export async function steadyStart(context: Context): Promise<Start> {
     if (relativeError < 0.5) return { ...found, relativeError };
   }
   throw new LimitReached("the chain is too stiff for its long-run distribution to be bounded");
+}
+
+/** Counts the states whose probability is too small for a relative error into a probability from this start. */
+export function allowingForUnderflow(answer: Answer, { probabilities }: Start): Answer {
+  const faint = probabilities.reduce((count, probability) => count + Number(probability < UNDERFLOW), 0);
+  if (faint === 0) return answer;
+  return { ...answer, bounds: intersect(add(answer.bounds, around(0, 0, 2 * faint * UNDERFLOW)), PROBABILITIES) };
 }
 
 function allBut(excluded: Iterable<Iterable<number>>, size: number): Uint8Array {

@@ -37,6 +37,7 @@ export class PathSearch implements Search {
   private readonly tuning: Tuning;
   private readonly cache: Cache;
   private explorer: Explorer | undefined;
+  private threadsUsed = 1;
   private pathsElsewhere = 0;
   private mostStatesElsewhere = 0;
 
@@ -50,6 +51,7 @@ export class PathSearch implements Search {
   /** Threads meet much the same states, so the largest count stands for them all. */
   stats(): Counts {
     return {
+      ...(this.threadsUsed > 1 && { threads: this.threadsUsed }),
       states: Math.max(this.cache.generated, this.mostStatesElsewhere),
       paths: (this.explorer?.walker.paths ?? 0) + this.pathsElsewhere,
     };
@@ -120,6 +122,7 @@ export class PathSearch implements Search {
     // A fault is passed on only once every thread has stopped.
     await Promise.allSettled([own, ...helpers]);
     const [mine, others] = [await own, await Promise.all(helpers)];
+    this.threadsUsed = 1 + others.filter(({ size }) => size > 0).length;
     for (const { size, generated } of others) {
       this.pathsElsewhere += size;
       this.mostStatesElsewhere = Math.max(this.mostStatesElsewhere, generated);
