@@ -61,6 +61,8 @@ function paths() {
   const rate = one.stats.paths / one.seconds / 1e6;
   agree(one, two, 1e-12);
   if (c) agree(one, c, 1e-10);
+  if (c && Math.abs(c.paths / one.stats.paths - 1) > 0.01)
+    throw new Error(`C has ${c.paths} paths, not ${one.stats.paths}`);
   const job = "`paths`, w = 1e-19";
   const cRate = c && c.paths / c.solving / 1e6;
   return [

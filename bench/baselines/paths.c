@@ -10,7 +10,6 @@ typedef struct { double mass; int next[MAX_LEVELS]; unsigned char visits[MAX_LEV
 static Vector *vectors;
 static int vector_count = 1;
 static double least_prefix[MAX_STEPS + 2];
-static long long paths;
 
 static int add_vector(int from, int visited) {
   Vector wanted = vectors[from];
@@ -26,16 +25,31 @@ static int add_vector(int from, int visited) {
   return vectors[from].next[visited] = found;
 }
 
-static void search(int state, int depth, double prefix, int before) {
-  int vector = vectors[before].next[level[state]];
-  if (vector == 0) vector = add_vector(before, level[state]);
-  vectors[vector].mass += prefix;
-  paths++;
-  for (int e = row[state]; e < row[state + 1]; e++) {
-    double longer = prefix * edges[e].probability;
-    if (longer < least_prefix[depth + 1]) break;
-    search(edges[e].target, depth + 1, longer, vector);
+/* An edge, with what the search needs to know of its target. A row ends with probability 0. */
+typedef struct Step { double probability, best_next; const struct Step *row; int level; } Step;
+
+static const Step *lay_out_steps(void) {
+  Step *steps = calloc(row[states] + states + 2, sizeof *steps), *root = steps + row[states] + states;
+  for (int s = 0; s < states; s++) {
+    for (int e = row[s]; e < row[s + 1]; e++) {
+      int t = edges[e].target;
+      steps[e + s] = (Step){edges[e].probability, edges[row[t]].probability, steps + row[t] + t, level[t]};
+    }
   }
+  *root = (Step){1, edges[0].probability, steps, level[0]};
+  return root;
+}
+
+/* Returns the number of paths that it kept. */
+static long long search(const Step *step, const double *least, double prefix, int before) {
+  long long paths = 0;
+  for (double longer; (longer = prefix * step->probability) >= least[0]; step++, paths++) {
+    int vector = vectors[before].next[step->level];
+    if (vector == 0) vector = add_vector(before, step->level);
+    vectors[vector].mass += longer;
+    if (longer * step->best_next >= least[1]) paths += search(step->row, least + 1, longer, vector);
+  }
+  return paths;
 }
 
 /* The conditional distribution, by the recurrence of convex combinations. */
@@ -58,10 +72,11 @@ static double exceeds(const Vector *vector, double x, int *steps) {
 int main(int argc, char **argv) {
   require(argc == 6, "five arguments");
   read_chain(argv[1], argv[2], atof(argv[3]));
+  const Step *root = lay_out_steps();
   double began = now(), value = 0;
   vectors = calloc(MAX_VECTORS, sizeof *vectors);
   for (int n = 0; n <= MAX_STEPS + 1; n++) least_prefix[n] = atof(argv[5]) / at_least[n];
-  search(0, 0, 1, 0);
+  long long paths = search(root, least_prefix, 1, 0);
   for (int v = 1, steps; v < vector_count; v++) {
     double conditional = exceeds(&vectors[v], atof(argv[4]), &steps);
     value += weight[steps] * vectors[v].mass * conditional;
