@@ -12,13 +12,19 @@ export function unitName(unit: string | undefined, dimension: number): string {
   return dimension > 0 ? `${unit}s${power}` : `per ${unit}${power}`;
 }
 
-/** A duration in the unit that a person would choose. Absent if that is `unit` itself. */
-export function durationAside(value: number, unit: string, digits: number): string | undefined {
+/** A duration in the unit that a person would choose. Absent unless it is finite and above 0. */
+export function durationText(value: number, unit: string, digits: number): string | undefined {
   const milliseconds = value * (TIME_UNITS_BY_SPELLING.get(unit)?.milliseconds ?? Number.NaN);
   if (digits === 0 || !(milliseconds > 0 && milliseconds < Infinity)) return undefined;
   const chosen = SPOKEN_UNITS.findLast((own) => milliseconds >= FEWEST_OF_A_UNIT * own.milliseconds) ?? SPOKEN_UNITS[0];
   const amount = spokenText(milliseconds / chosen.milliseconds, digits);
-  return chosen.name === unit ? undefined : `${amount} ${chosen.name}${amount === "1" ? "" : "s"}`;
+  return `${amount} ${chosen.name}${amount === "1" ? "" : "s"}`;
+}
+
+/** The same, but absent if that is in `unit` itself. */
+export function durationAside(value: number, unit: string, digits: number): string | undefined {
+  const text = durationText(value, unit, digits);
+  return text?.endsWith(` ${unit}s`) || text?.endsWith(` ${unit}`) ? undefined : text;
 }
 
 /** A heading, as in `mission (months)`. */

@@ -1,6 +1,6 @@
 /** What a block diagram says of a lowered model. */
 import { countText, shortText } from "../display/numbers.ts";
-import { unitName } from "../display/time.ts";
+import { durationText, unitName } from "../display/time.ts";
 import { MAX_DRAWN_BLOCKS } from "../limits.ts";
 import type { Expression } from "../model/expression.ts";
 import type { Component, Part, Timed, Variable } from "../model/model.ts";
@@ -95,6 +95,9 @@ class Writer {
 
   private rateText(rate: Expression): string {
     if (rate.kind !== "number") return "at a varying rate";
+    // A rate whose mean time is a round number was most likely written that way.
+    const [mean, exactMean] = [3, 9].map((digits) => this.unit && durationText(1 / rate.value, this.unit, digits));
+    if (mean && mean === exactMean) return `at 1 / ${mean}`;
     return `at ${shortText(rate.value, DIGITS)} ${unitName(this.unit, -1)}`.trimEnd();
   }
 }

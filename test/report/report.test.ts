@@ -48,7 +48,7 @@ test("the diagram tells parts, quorum, coverage, spares and repair", async () =>
       name: "boards",
       kind: "3 × Board",
       need: 1,
-      terms: ["coverage 0.999999", "2 active, dormancy 0.1", "repair at 2 per hour", "crews: 1"],
+      terms: ["coverage 0.999999", "2 active, dormancy 0.1", "repair at 1 / 30 minutes", "crews: 1"],
       parts: [{ name: "chips", size: 4, need: 3, notes: ["fails at 0.001 per hour"] }],
     },
   ]);
