@@ -26,15 +26,19 @@ async function compileKernel(source, ...extraFlags) {
 }
 
 /**
- * Each `NAME.as.ts` is AssemblyScript, and becomes `NAME.wasm.ts`, which exports the binary as base64. If the source
- * says `@shared`, that also exports `shared`, the same for memory that threads share.
+ * Each `NAME.as.ts` is AssemblyScript. Unless another imports it, it becomes `NAME.wasm.ts`, which exports the binary
+ * as base64. If the source says `@shared`, that also exports `shared`, for memory that threads share.
  */
 async function buildKernels() {
-  const sources = readdirSync("src", { recursive: true }).filter((file) => file.endsWith(".as.ts"));
-  for (const source of sources.map((file) => join("src", file))) {
+  const sources = readdirSync("src", { recursive: true }).flatMap((file) =>
+    file.endsWith(".as.ts") ? join("src", file) : [],
+  );
+  const importsOf = (source) =>
+    [...readFileSync(source, "utf8").matchAll(/from "(\.[^"]+)"/g)].map(([, name]) => join(source, "..", `${name}.ts`));
+  const parts = sources.flatMap(importsOf);
+  for (const source of sources.filter((file) => !parts.includes(file))) {
     const target = source.replace(/as\.ts$/, "wasm.ts");
-    const imports = [...readFileSync(source, "utf8").matchAll(/from "(\.[^"]+)"/g)];
-    const inputs = [source, ...imports.map(([, name]) => join(source, "..", `${name}.ts`))];
+    const inputs = [source, ...importsOf(source)];
     if (existsSync(target) && inputs.every((input) => statSync(target).mtimeMs > statSync(input).mtimeMs)) continue;
     let module = `export default ${await compileKernel(source)};\n`;
     if (readFileSync(source, "utf8").includes("@shared")) {

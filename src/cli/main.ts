@@ -1,4 +1,4 @@
-/** The entry of the command's bundle, which `start/loader.cjs` runs. */
+/** The entry of the command's bundle, which `.build/loader.cjs` runs. */
 import { Command, CommanderError } from "commander";
 
 import { VERSION } from "../node/version.ts";
