@@ -55,6 +55,8 @@ export const MAX_RATE = 1e280;
 /** Outcomes of one event, and states passed through by the instants that follow it. */
 export const MAX_BRANCHES = 1_000_000;
 export const MAX_INSTANT_STATES = 100_000;
+/** Multiplications to remove one loop of instants. */
+export const MAX_INSTANT_LOOP_WORK = 2e8;
 /** Distinct states of one member of a replicated part. */
 export const MAX_MEMBER_STATES = 2 ** 21 - 1;
 /** States in a walk over the whole of a chain that has a variable with no range. */
@@ -79,9 +81,9 @@ export const MAX_MEAN_JUMPS = 1_000_000;
 /** Multiplications in one pass on the reward clock, and in one sparse elimination: some ten minutes each. */
 export const MAX_REWARD_CLOCK_WORK = 1e11;
 export const MAX_ELIMINATION_WORK = 3e11;
-/** For the distribution of the time that uniform work takes: the levels within its spread, and the events between two. */
+/** For the distribution of the time that uniform work takes: the levels and the events within its spread. */
 export const MAX_UNIFORM_WORK_PIECES = 5_000;
-export const MAX_UNIFORM_WORK_EVENTS = 4_000;
+export const MAX_UNIFORM_WORK_EVENTS = 50_000;
 /** Sweeps in one step of an iteration. They double whenever it is slow, and beyond this it gives up. */
 export const MAX_SWEEPS_PER_STEP = 8192;
 /** Transitions in one simulated run, after which it is cut off. */

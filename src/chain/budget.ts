@@ -1,4 +1,5 @@
 import type { MemoryGuard } from "../memory/grow.ts";
+import { Watch } from "./watch.ts";
 
 export interface Limits {
   readonly signal?: AbortSignal;
@@ -8,6 +9,8 @@ export interface Limits {
   readonly memoryLimit?: number;
   /** The bytes in use now. Without it, only single allocations are held to the limit. */
   readonly memoryInUse?: () => number;
+  /** Is called after much was let go, so that `memoryInUse` may fall. */
+  readonly freeMemory?: () => void;
 }
 
 /** Stops a computation that has run out of something. Its message is for the user. */
@@ -16,6 +19,8 @@ export class LimitReached extends Error {
 }
 
 const SLICE_MILLISECONDS = 40;
+/** Loops get this long after the deadline to stop by themselves, with what they have. */
+const GRACE_MILLISECONDS = 200;
 const DEFAULT_MEMORY_LIMIT = 2 ** 31;
 /** Asking the system for the memory in use costs more than an allocation this small. */
 const SMALL_ALLOCATION = 2 ** 18;
@@ -28,9 +33,13 @@ const LARGEST_ALLOCATION = 2 ** 32;
  */
 export class Budget implements MemoryGuard {
   readonly memoryLimit: number;
+  /** How often the memory limit was met. */
+  shortages = 0;
   private readonly limits: Limits;
   private readonly deadline: number;
   private sliceEnd: number;
+  private readonly loopWatch = new Watch();
+  private readonly stateWatch = new Watch();
 
   constructor(limits: Limits = {}) {
     this.limits = limits;
@@ -51,6 +60,16 @@ export class Budget implements MemoryGuard {
     return performance.now() >= this.sliceEnd;
   }
 
+  /** `due` for each turn of a loop over states, which may be brief or long. */
+  dueAfterTurn(): boolean {
+    return this.loopWatch.glance() >= this.sliceEnd;
+  }
+
+  /** Holds the time limit in work that cannot pause. */
+  insist(): void {
+    if (this.stateWatch.glance() > this.deadline + GRACE_MILLISECONDS) this.check();
+  }
+
   /** Lets other work run, and then throws `LimitReached` if this work must stop. */
   async pause(): Promise<void> {
     await new Promise((resume) => (globalThis.setImmediate ?? setTimeout)(resume));
@@ -69,6 +88,7 @@ export class Budget implements MemoryGuard {
   }
 
   private outOfMemory(): LimitReached {
+    this.shortages++;
     return new LimitReached(`the memory limit of ${Math.round(this.memoryLimit / 2 ** 20)} MB was reached`);
   }
 }

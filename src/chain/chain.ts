@@ -89,6 +89,7 @@ export class Chain {
   /** Generates the row of `state`, unless that is done already. If it throws, the chain is still sound. */
   expand(state: number): void {
     if (this.rowStart[state] !== 0) return;
+    this.guard?.insist?.();
     this.source = state;
     this.openRowEnd = this.edgeCount;
     this.rowIndex = undefined;

@@ -13,8 +13,6 @@ export interface StateCount {
   readonly stopped?: string;
 }
 
-const STATES_PER_SLICE = 256;
-
 /** Walks the reachable states breadth first. It keeps no transitions, so it needs far less memory than a `Chain`. */
 class Counter implements TransitionSink {
   readonly table: WordTable;
@@ -49,19 +47,19 @@ class Counter implements TransitionSink {
     this.transitions++;
   }
 
-  /** Returns whether states are left to expand. */
+  /** Goes on until a pause is due. Returns whether states may be left to expand. */
   advance(): boolean {
     try {
-      for (let step = 0; step < STATES_PER_SLICE; step++) {
+      do {
         if (this.source + 1 === this.table.size) return false;
         this.buffer = this.table.read(++this.source, this.buffer);
         this.generator.successors(this.buffer, this);
-      }
+        checkForEnd(this.generator, this.table.size);
+      } while (!this.budget.dueAfterTurn());
     } catch (error) {
       if (error instanceof LimitReached) throw error;
       throw withTrace(error, this.generator, this.table.lineage(this.source, this.parents));
     }
-    checkForEnd(this.generator, this.table.size);
     return true;
   }
 }
@@ -69,7 +67,7 @@ class Counter implements TransitionSink {
 export async function countStates(generator: Generator, budget = new Budget()): Promise<StateCount> {
   const counter = new Counter(generator, budget);
   try {
-    while (counter.advance()) if (budget.due()) await budget.pause();
+    while (counter.advance()) await budget.pause();
   } catch (error) {
     if (!(error instanceof LimitReached)) throw error;
     return { states: counter.table.size, transitions: counter.transitions, stopped: error.message };

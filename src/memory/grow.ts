@@ -4,6 +4,8 @@ type Numbers = Int32Array | Uint32Array | Uint8Array | Float64Array;
 export interface MemoryGuard {
   readonly memoryLimit: number;
   reserve(bytes: number): void;
+  /** Is told before a state is expanded, and may refuse that too. */
+  insist?(): void;
 }
 
 /**

@@ -1,5 +1,8 @@
-import { MAX_BRANCHES, MAX_INSTANT_STATES } from "../limits.ts";
+import { MAX_BRANCHES, MAX_INSTANT_LOOP_WORK, MAX_INSTANT_STATES } from "../limits.ts";
 import type { Fault } from "./faults.ts";
+
+/** What keeping a step costs, in multiplications. */
+const STEP_WORK = 100;
 
 /** One instant's outcome. Nodes count from 0; the tangible state numbered n is written ~n. */
 export interface Step {
@@ -97,26 +100,46 @@ function removeLoops(component: number[], rows: Step[][], fault: Fault): void {
     fault("endless-instants", inner[0].event);
   if (earning) fault("earning-instant-loop", earning.event);
 
+  // A column is a node of the component, or else a way out of it: a target with its impulses.
+  const columns: Step[] = component.map((target) => ({ ...inner[0], target, impulses: undefined }));
+  const exits = new Map<string, number>();
+  const columnOf = (step: Step): number => {
+    const key = `${step.target} ${step.impulses ?? ""}`;
+    if (!order.has(step.target) && !exits.has(key)) exits.set(key, columns.push(step) - 1);
+    return order.get(step.target) ?? (exits.get(key) as number);
+  };
+  const reduced = component.map((node) => ({
+    columns: rows[node].map(columnOf),
+    probabilities: rows[node].map(({ probability }) => probability),
+  }));
+
+  const sums = new Float64Array(columns.length);
   let work = 0;
   component.forEach((node, position) => {
-    const row = new Map<string, Step>();
-    const earlier = new Map<number, number>();
-    const include = (step: Step, share: number): void => {
-      const probability = share * step.probability;
-      const at = order.get(step.target) ?? Infinity;
-      const key = `${step.target} ${step.impulses ?? ""}`;
-      if (at < position) earlier.set(at, (earlier.get(at) ?? 0) + probability);
-      else if (at > position) row.set(key, { ...step, probability: probability + (row.get(key)?.probability ?? 0) });
-      if (++work > 10 * MAX_BRANCHES) fault("too-many-branches", step.event, MAX_BRANCHES);
+    const later: number[] = [];
+    const include = ({ columns: targets, probabilities }: (typeof reduced)[number], share: number): void => {
+      for (let i = 0; i < targets.length; i++) {
+        const probability = share * probabilities[i];
+        if (targets[i] > position && sums[targets[i]] === 0 && probability > 0) later.push(targets[i]);
+        sums[targets[i]] += probability;
+      }
+      work += targets.length;
     };
-    for (const step of rows[node]) include(step, 1);
-    while (earlier.size > 0) {
-      const [first, share] = [...earlier].reduce((a, b) => (a[0] < b[0] ? a : b));
-      earlier.delete(first);
-      for (const step of rows[component[first]]) include(step, share);
-    }
-    const leaving = [...row.values()].reduce((sum, { probability }) => sum + probability, 0);
+    include(reduced[position], 1);
+    const first = reduced[position].columns.reduce((a, b) => Math.min(a, b), position);
+    for (let earlier = first; earlier < position; earlier++)
+      if (sums[earlier] > 0) include(reduced[earlier], sums[earlier]);
+    work += position - first + STEP_WORK * later.length;
+    if (work > MAX_INSTANT_LOOP_WORK) fault("tangled-instants", inner[0].event, component.length);
+
+    const leaving = later.reduce((sum, column) => sum + sums[column], 0);
     if (leaving === 0) fault("endless-instants", inner[0].event);
-    rows[node] = [...row.values()].map((step) => ({ ...step, probability: step.probability / leaving }));
+    reduced[position] = { columns: later, probabilities: later.map((column) => sums[column] / leaving) };
+    rows[node] = later.map((column) => {
+      const { target, event, impulses } = columns[column];
+      return { target, probability: sums[column] / leaving, event, impulses };
+    });
+    sums.fill(0, first, position + 1);
+    for (const column of later) sums[column] = 0;
   });
 }

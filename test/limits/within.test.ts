@@ -102,3 +102,12 @@ test("only a model with an `int` is taken to be endless", () => {
   expect(check("int", MAX_UNBOUNDED_STATES)).not.toThrow();
   expect(check("0..1e9", MAX_UNBOUNDED_STATES + 1)).not.toThrow();
 });
+
+test("a loop of instants through thousands of states is worked out", async () => {
+  const step = (v, by, end) =>
+    `instant ${v}${end} when going { if ${v} == ${end} { going = false } else { ${v} += ${by} } }`;
+  const walk = `system S { var a: 0..40 = 20  var b: 0..40 = 20  var going: bool = true
+    ${step("a", 1, 40)} ${step("a", -1, 0)} ${step("b", 1, 40)} ${step("b", -1, 0)} }`;
+  // By symmetry, it ends at the middle on average.
+  expectToHold(await solved(walk, "E(at(a, 1))"), 20);
+});

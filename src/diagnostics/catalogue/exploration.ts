@@ -51,6 +51,10 @@ export const explorationWordings = {
     message: `instants such as ${what} pass through more than ${limit} states without time passing`,
     hint: "check that they come to an end; priorities cut down the orders in which they can fire",
   }),
+  "tangled-instants": (what: string, states: number) => ({
+    message: `instants such as ${what} go round among ${states} states, in too many ways to work out`,
+    hint: "priorities cut down the orders in which they can fire; or make them fast activities",
+  }),
   "too-many-branches": (what: string, limit: number) => ({
     message: `${what} has more than ${limit} outcomes`,
     hint: "split its random choices over several events",

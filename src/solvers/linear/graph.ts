@@ -1,6 +1,6 @@
 /** Explores all of a chain that can be reached, into compact rows. */
 import type { Chain } from "../../chain/chain.ts";
-import { checkForEnd } from "../../chain/endless.ts";
+import { checkForEnd, perhapsEndless } from "../../chain/endless.ts";
 import { grown } from "../../memory/grow.ts";
 import type { Reward } from "../../query/query.ts";
 import type { Context } from "../solver.ts";
@@ -21,8 +21,6 @@ export interface Boundary {
   /** A run that passes such a state stops nowhere afterwards. The states that it then meets get nodes of their own. */
   readonly escapesAt?: (state: number) => boolean;
 }
-
-const NODES_PER_SLICE = 1024;
 
 class Explorer {
   size = 0;
@@ -55,27 +53,27 @@ class Explorer {
     return numbers[escaped][state] - 1;
   }
 
+  /** Gives the next node its edges. */
   advance(): void {
     const { chain } = this.context;
     const { stopsAt, escapesAt } = this.boundary;
-    for (const last = this.done + NODES_PER_SLICE; this.done < Math.min(last, this.size); this.done++) {
-      const state = this.keys[this.done] >> 1;
-      if ((this.keys[this.done] & 1) === 0) {
-        if (stopsAt?.(state)) {
-          this.stops[this.done] = 1;
-          continue;
-        }
-        if (escapesAt?.(state)) this.keys[this.done] |= 1;
+    const node = this.done++;
+    const state = this.keys[node] >> 1;
+    if ((this.keys[node] & 1) === 0) {
+      if (stopsAt?.(state)) {
+        this.stops[node] = 1;
+        return;
       }
-      chain.expand(state);
-      const escaped = this.keys[this.done] & 1;
-      const { targets } = chain;
-      const end = chain.rowEnd[state];
-      for (let edge = chain.rowStart[state]; edge < end; edge++) {
-        if (targets[edge] === state) continue;
-        this.nodeOf(targets[edge], escaped);
-        this.edges++;
-      }
+      if (escapesAt?.(state)) this.keys[node] |= 1;
+    }
+    chain.expand(state);
+    const escaped = this.keys[node] & 1;
+    const { targets } = chain;
+    const end = chain.rowEnd[state];
+    for (let edge = chain.rowStart[state]; edge < end; edge++) {
+      if (targets[edge] === state) continue;
+      this.nodeOf(targets[edge], escaped);
+      this.edges++;
     }
   }
 
@@ -109,12 +107,17 @@ class Explorer {
 export async function explore(from: ArrayLike<number>, context: Context, boundary: Boundary = {}): Promise<Graph> {
   const explorer = new Explorer(context, boundary);
   const sources = Int32Array.from(from, (state) => explorer.nodeOf(state, 0));
-  while (explorer.done < explorer.size) {
-    explorer.advance();
-    checkForEnd(context.chain.generator, explorer.size);
-    if (!context.budget.due()) continue;
-    context.progress({ method: "exploration" });
-    await context.budget.pause();
+  const { chain, budget } = context;
+  try {
+    while (explorer.done < explorer.size) {
+      explorer.advance();
+      checkForEnd(chain.generator, explorer.size);
+      if (!budget.dueAfterTurn()) continue;
+      context.progress({ method: "exploration" });
+      await budget.pause();
+    }
+  } catch (error) {
+    throw perhapsEndless(error, chain.generator, explorer.size);
   }
   return explorer.finish(sources);
 }

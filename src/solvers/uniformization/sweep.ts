@@ -203,6 +203,7 @@ export class Sweep {
       if (place < 0) break;
       territory.admit(place);
       this.work += ADMISSION_WORK;
+      if (this.budget.dueAfterTurn()) this.nextLook = 0;
       if (this.work > this.nextLook) return false;
     }
     const dropped = frontier.finish();

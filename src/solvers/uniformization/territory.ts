@@ -3,8 +3,6 @@ import type { Start } from "../../chain/chain.ts";
 import { grown } from "../../memory/grow.ts";
 import { OUTSIDE, type Region, type Unfolding } from "./region.ts";
 
-const ROWS_PER_SLICE = 256;
-
 /**
  * A region while it grows. Every node met has a place, the initial ones first. A place is either admitted, and then
  * has a row, or on the frontier. The arrays are replaced as they grow.
@@ -89,7 +87,7 @@ export class Territory {
   async admitUpTo(rows: number): Promise<void> {
     for (let place = 0; place < this.size && this.rows < rows; place++) {
       if (!this.isAdmitted(place)) this.admit(place);
-      if (place % ROWS_PER_SLICE === 0 && this.budget.due()) await this.budget.pause();
+      if (this.budget.dueAfterTurn()) await this.budget.pause();
     }
   }
 
