@@ -6,6 +6,7 @@ import type { Region, Unfolding } from "../uniformization/region.ts";
 import { type Reader, Sweep, TooLong } from "../uniformization/sweep.ts";
 import { Territory } from "../uniformization/territory.ts";
 import { atStart, type Snapshot, type Span, SQUARING, UNIFORMIZATION } from "./snapshot.ts";
+import { squareForAll } from "./squaring/durations.ts";
 import { type Squared, square } from "./squaring/square.ts";
 import { plainSystem, type System } from "./system.ts";
 import type { Allowance, Estimate } from "./tighten.ts";
@@ -32,6 +33,7 @@ const QUICKLY_SQUARED = 200;
 /** Before a larger one is tried, a short sweep shows whether the chain settles, or spreads too far. */
 const PROBING_WORK = 1e8;
 const FIRST_SQUARED_REGION = 32;
+const LEAST_SHARED_TOLERANCE = 1e-10;
 
 /** An unfolding, followed through time from a start. Its passes share the territory that they explore. */
 export class Course {
@@ -97,18 +99,39 @@ export class Course {
     return plan.afterSweep(sweep);
   }
 
-  /** Counts the start's error in, and makes `outside` an upper bound. */
   async square(system: System, span: Span, loss: number): Promise<Squared> {
-    const squared = await square(system, span, loss, Math.max(ROUNDOFF, this.tolerance / 100), this.context.budget);
+    return this.fromStart(await square(system, span, loss, this.squaringTolerance, this.context.budget));
+  }
+
+  async squaredSnapshot(region: Region, span: Span, loss: number): Promise<Snapshot> {
+    return this.snapshotOf(region, await this.square(plainSystem(region), span, loss));
+  }
+
+  /** @param durations are above 0 */
+  async squaredSnapshots(region: Region, durations: readonly number[], loss: number): Promise<Snapshot[]> {
+    const all = await squareForAll(region, durations, loss, this.squaringTolerance, this.context.budget);
+    return all.map((squared) => this.snapshotOf(region, this.fromStart(squared)));
+  }
+
+  /** Counts the start's error in, and makes `outside` an upper bound. */
+  private fromStart(squared: Squared): Squared {
     const relativeError = compound(squared.relativeError, this.territory.start.relativeError);
     const outside = around(squared.outside, relativeError, squared.absoluteError).upper;
     return { ...squared, relativeError, outside: this.territory.isClosed ? 0 : outside };
   }
 
-  async squaredSnapshot(region: Region, span: Span, loss: number): Promise<Snapshot> {
-    const { outside, squarings, ...known } = await this.square(plainSystem(region), span, loss);
+  private snapshotOf(region: Region, { outside, squarings, ...known }: Squared): Snapshot {
     const isComplete = this.territory.isClosed;
     return { ...known, nodes: region.nodes, lost: outside, isComplete, method: SQUARING, stats: { squarings } };
+  }
+
+  /** Whether the products in doubles that `squaredSnapshots` needs leave enough digits. */
+  get maySquareOnce(): boolean {
+    return this.tolerance >= LEAST_SHARED_TOLERANCE;
+  }
+
+  private get squaringTolerance(): number {
+    return Math.max(ROUNDOFF, this.tolerance / 100);
   }
 
   private get accurateSteps(): number {

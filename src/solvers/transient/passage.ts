@@ -16,6 +16,9 @@ export const FAILED = 1;
 /** The node of any other state is the state plus this. */
 export const SINKS = 2;
 
+/** The next power of two must be a double too. */
+const LONGEST_SHARED = 2 ** 1000;
+
 /** Without a goal, only `safe` can end the passage. */
 export function passageCourse({ goal, safe }: Partial<Passage>, start: Start, context: Context): Course {
   const { chain } = context;
@@ -74,16 +77,19 @@ export async function reachedWithin(course: Course, spans: readonly Span[], loss
   const initially = atStart(course.territory.start);
   if (horizon === 0) return spans.map(() => initially);
   const tally = new Tally(durations);
+  const squaresOnce = course.maySquareOnce && horizon < LONGEST_SHARED && spans.every(({ from }) => from === 0);
   return course.follow({
     horizon,
     loss,
-    matrices: spans.length,
+    matrices: squaresOnce ? 1 : spans.length,
     reader: { read: (sweep) => tally.read(sweep), allowance },
     afterSweep: (sweep) => durations.map((duration, i) => (duration === 0 ? initially : tally.snapshot(sweep, i))),
     async bySquaring(region): Promise<[Snapshot[], number]> {
+      const shared = squaresOnce ? await course.squaredSnapshots(region, durations.filter(Boolean), loss) : [];
       const snapshots: Snapshot[] = [];
       for (const span of spans) {
-        snapshots.push(span.from === span.to ? initially : await course.squaredSnapshot(region, span, loss));
+        if (span.from === span.to) snapshots.push(initially);
+        else snapshots.push(shared.shift() ?? (await course.squaredSnapshot(region, span, loss)));
       }
       return [snapshots, snapshots.reduce((most, { lost }) => Math.max(most, lost), 0)];
     },

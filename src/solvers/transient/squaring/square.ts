@@ -10,7 +10,7 @@ import { toFixed } from "../../../numeric/fixed-point.ts";
 import { compound, ROUNDOFF, roundings } from "../../../numeric/interval.ts";
 import { SMALLEST_LOSS } from "../../uniformization/clock.ts";
 import { uniformRate } from "../../uniformization/rate.ts";
-import { OUTSIDE } from "../../uniformization/region.ts";
+import { OUTSIDE, type Region } from "../../uniformization/region.ts";
 import { TooLong } from "../../uniformization/sweep.ts";
 import type { Span } from "../snapshot.ts";
 import type { System } from "../system.ts";
@@ -44,6 +44,13 @@ function guardBits(order: number): number {
   return 64 + 24 * order;
 }
 
+/** Is shown the matrix of one slice, then of two, of four and so on, by row and column. The last of each stands for the outside. */
+export type PowerReader = (element: (row: number, column: number) => number) => void;
+
+export function squaringsFor({ fastestExit }: Region, duration: number): number {
+  return Math.max(0, Math.ceil(Math.log2(uniformRate(fastestExit)) + Math.log2(duration)));
+}
+
 /** @param tolerance the relative error that need not be bettered */
 export async function square(
   system: System,
@@ -51,10 +58,11 @@ export async function square(
   loss: number,
   tolerance: number,
   budget: Budget,
+  onPower?: PowerReader,
 ): Promise<Squared> {
   const { region, order } = system;
   const duration = span.to - span.from;
-  const squarings = Math.max(0, Math.ceil(Math.log2(uniformRate(region.fastestExit)) + Math.log2(duration)));
+  const squarings = squaringsFor(region, duration);
   const absoluteError = Math.max(SMALLEST_LOSS, loss * SPARE_ACCURACY);
   const bits = squarings + Math.ceil(-Math.log2(absoluteError)) + guardBits(order);
   const series = poissonSeries(bits);
@@ -77,6 +85,7 @@ export async function square(
     power = 1 - power;
   }
   for (let done = 0; done < squarings; done++) {
+    onPower?.((row, column) => matrices.get(power, row, column));
     await matrices.multiply(1 - power, power, power, 0n);
     power = 1 - power;
   }
