@@ -59,6 +59,7 @@ test.each([
   [mortal, "P(completion(up, uniform(0, 1)) > 5)", 1 - (1 - exp(-2)) / 2],
   [mortal, "P(completion(up, exponential(1)) <= 2)", (1 - exp(-6)) / 3],
   [ticking(0), "E(completion(r, 4))", 4 / 3],
+  [ticking(0), "E(completion(r, 30000))", 10000],
   [ticking(0), "SD(completion(r, 3.5))", 2 / 3],
   [ticking(0), "P(completion(r, 2) < 1)", 1 - poissonUpTo(1, 3)],
   [ticking(1), "E(completion(r, 2.5))", overTicks(() => 1)],

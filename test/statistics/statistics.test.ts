@@ -8,11 +8,20 @@ const mortal = "system S { fails at 2 }";
 const ticking = "system S { var n: int = 0  activity tick at 3 { n += 1; earn r 1 } }  reward r = 0";
 const forked = "system S { var s: 0..2 = 0  activity go at 1 when s == 0 { case 0.3 { s = 1 } else { s = 2 } } }";
 
+// It ends after a time that is exponential with mean 1e9 + 1, to within 1e-17.
+const stiff = `system S { var s: 0..2 = 0  activity on at 1 when s < 2 { s += 1 }  activity back at 1e9 - 1 when s == 1 { s = 0 } }`;
+// In the long run each of 0..3999 is as likely as any other.
+const ring = "system S { var n: 0..3999 = 0  activity on at 1 { n = mod(n + 1, 4000) } }";
+
 test.each([
   [mortal, "quantile(first(down), 50%)", log(2) / 2],
   [mortal, "quantile(first(down), 1e-9)", -Math.log1p(-1e-9) / 2],
   [mortal, "quantile(first(down), 99.99%)", log(1e4) / 2],
   [mortal, "quantile(first(up), 50%)", 0],
+  [mortal, "quantile(first(down), 100%)", Infinity],
+  [mortal, "quantile(first(up), 100%)", 0],
+  [stiff, "quantile(first(s == 2), 50%)", log(2) * (1e9 + 1)],
+  [ticking, "quantile(total(r, 200), 50%)", 600],
   [mortal, "quantile(total(up, 1), 50%)", log(2) / 2],
   [mortal, "quantile(total(up, 1), 90%)", 1],
   [mortal, "quantile(total(down, 1), 10%)", 0],
@@ -40,6 +49,8 @@ describe("a curve", () => {
   test.each([
     [mortal, "distribution(total(up, 1))", (x) => (x < 1 ? exp(-2 * x) : 0), [1]],
     [mortal, "distribution(first(down))", (x) => exp(-2 * x), []],
+    [stiff, "distribution(first(s == 2))", (x) => exp(-x / (1e9 + 1)), []],
+    [ring, "distribution(longrun(n))", (x) => Math.min(1, (3999 - Math.floor(x)) / 4000), [0]],
     [forked, "distribution(first(s == 1))", (x) => 0.7 + 0.3 * exp(-x), []],
     [forked, "distribution(longrun(s))", (x) => [1, 0.7][Math.floor(x)] ?? 0, [1, 2]],
     [ticking, "distribution(total(r, 1))", (x) => poissonAbove(Math.floor(x)), [0, 1, 2, 3, 4, 5, 6, 7, 8]],
@@ -55,7 +66,13 @@ describe("a curve", () => {
     }
     expect(points.filter((_, i) => isJump(i) && points[i].x <= 8).map(({ x }) => x)).toEqual(atoms);
     expect(points[0].value).toBeGreaterThan(0.999);
-    expect(points.at(-1).value - above(50)).toBeLessThan(1e-3);
+    expect(points.at(-1).value - Math.max(0, above(model === ticking ? 50 : 1e300))).toBeLessThan(1e-3);
+  });
+
+  test("of an availability is drawn where it falls", async () => {
+    const { points } = await solved("system S { fails at 1e-3  recovers at 1 }", "distribution(average(up, 1000))");
+    expect(points[0].x).toBeGreaterThan(0.97);
+    expect(points[0].value).toBeGreaterThan(0.999);
   });
 });
 
@@ -70,3 +87,13 @@ test.each(["pump-station", "crossbar", "service-level", "breakdown-queue"])(
     }
   },
 );
+
+test.each([
+  ["E(first(down))", 0, Infinity],
+  ["SD(total(up, 3))", 0, Infinity],
+  ["quantile(average(2 * up, 3), 50%)", 0, 2],
+])("%s keeps to its range when it is stopped at once", async (measure, lower, upper) => {
+  const model = compiled(`${mortal} measure m = ${measure}`);
+  const [result] = await solve(instantiate(model), model.measures, { timeLimit: 0 });
+  expect(result).toMatchObject({ lower, upper, converged: false });
+});

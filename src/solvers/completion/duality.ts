@@ -46,7 +46,7 @@ export async function completedBy(
 
 async function refuseNegative({ reward, horizon }: Accrued, { chain, start, budget }: Context): Promise<void> {
   const { generator } = chain;
-  const impulses = impulseRange({ reward, horizon, bounds: [] }, generator);
+  const impulses = impulseRange({ reward }, generator);
   if (generator.observables[reward.rate].min >= 0 && impulses.lower >= 0) return;
   const region = await growRegion(unfold(chain, { reward }), start, horizon, UNCHECKED, budget);
   const rates = Float64Array.from(region.nodes, (state) => chain.observe(reward.rate, state));

@@ -23,7 +23,9 @@ export interface StepCount {
 }
 
 /** Nodes with different sums of impulses finish at different readings of the clock, and each starts a phase. */
-export function phasesOf({ sums, amount, least = amount }: Job): Phase[] {
+export function phasesOf({ sums, speeds, amount, least = amount }: Job): Phase[] {
+  // Where impulses do all the work, the clock never runs.
+  if (least === amount && speeds.every((speed) => speed === 0)) return [];
   const starts = [...new Set(sums).add(least)].filter((sum) => sum < amount).sort((a, b) => a - b);
   return starts.map((from, index) => {
     const length = (starts[index + 1] ?? amount) - from;

@@ -198,7 +198,7 @@ export class RewardClock {
    * where τ is the longest mean spell; and the norm of N is at most its mean plus m.
    */
   private async truncationError({ done, never, order }: Payoff, omitted: number, pace: Float64Array): Promise<number> {
-    if (order === 0) return 2 * omitted * Math.max(never, largest(done.upper));
+    if (order === 0 || omitted === 0) return 2 * omitted * Math.max(never, largest(done.upper));
     const { speeds, amount } = this.job;
     const spells = await this.firstStage.idle?.totals(exactVector(speeds.map(() => 1)), 0.1);
     const working = amount * largest(speeds.map((speed, node) => (speed > 0 ? pace[node] / speed : 0)));

@@ -32,6 +32,8 @@ import { growRegion, unfold } from "../uniformization/grow-region.ts";
 
 const FIRST_LOSS = 1e-13;
 const LAST_LOSS = 1e-32;
+/** Finding a rule takes time in the square of its nodes. */
+const EVENTS_PER_RULE = 800;
 const TOO_MANY = "too many events fall within the spread of the work; narrow it, or use --method simulate";
 
 type Uniform = Work & { kind: "uniform" };
@@ -78,11 +80,18 @@ async function ruleFor({ reward, horizon }: Accrued, work: Uniform, loss: number
   const totals = new Set(Array.from(region.nodes, (state) => chain.observe(reward.rate, state) * horizon));
   const levels = [...totals].sort((a, b) => a - b);
   const rule: Rule = { points: [], error: 2 * region.lost };
-  for (const piece of piecesOf(work, levels, sumsBelow(work.to, new Set(region.impulses)))) {
-    const length = piece.right - piece.left;
-    const events = (1.001 * region.fastestExit * horizon * length) / piece.gap;
-    if (events > MAX_UNIFORM_WORK_EVENTS) throw new LimitReached(TOO_MANY);
-    addPiece(rule, piece, length / (work.to - work.from), new Poisson(events), loss);
+  let allEvents = 0;
+  for (const { left, right, gap } of piecesOf(work, levels, sumsBelow(work.to, new Set(region.impulses)))) {
+    const eventsIn = (length: number): number => (1.001 * region.fastestExit * horizon * length) / gap;
+    allEvents += eventsIn(right - left);
+    if (allEvents > MAX_UNIFORM_WORK_EVENTS) throw new LimitReached(TOO_MANY);
+    const parts = Math.ceil(eventsIn(right - left) / EVENTS_PER_RULE) || 1;
+    const endOf = (part: number): number => (part === parts ? right : left + ((right - left) * part) / parts);
+    for (let part = 0; part < parts; part++) {
+      const length = endOf(part + 1) - endOf(part);
+      const piece = { left: endOf(part), right: endOf(part + 1), gap };
+      addPiece(rule, piece, length / (work.to - work.from), new Poisson(eventsIn(length)), loss);
+    }
   }
   return rule;
 }

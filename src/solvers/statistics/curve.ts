@@ -1,20 +1,25 @@
 import { LimitReached } from "../../chain/budget.ts";
 import { nearlyEqual } from "../../numeric/equality.ts";
-import { midpoint, PROBABILITIES, width } from "../../numeric/interval.ts";
+import { type Interval, midpoint, PROBABILITIES, width } from "../../numeric/interval.ts";
 import type { Comparison, Quantity } from "../../query/query.ts";
 import { tails } from "../dispatch.ts";
 import type { Answer, Context } from "../solver.ts";
 import { substep } from "../substep.ts";
 import { finiteness, STEPS_BEFORE_FINITENESS } from "./finiteness.ts";
-import { distinct, type Landscape, landscapeOf } from "./landscape.ts";
+import { type Landscape, landscapeOf } from "./landscape.ts";
+import { distinct } from "./survey.ts";
 
 const EVEN_POINTS = 40;
 const SKETCH_POINTS = 16;
-const SKETCH_ROUNDS = 4;
+const SKETCH_ROUNDS = 3;
 /** The curve is drawn out to where this much probability is left on either side. */
 const TAIL = 1e-4;
+const VISIBLE = 10 * TAIL;
 /** A stretch in which the curve falls by more than this share of its whole fall gets more points. */
 const STEEP = 1 / 25;
+/** With more, the steps are too small to see, and the curve is drawn as if it had none. */
+const MOST_ATOMS = 200;
+const MOST_ZOOMS = 12;
 const FARTHEST = 1e300;
 
 /** P(X > x) on points that show its shape. A rough sketch picks the points; one pass then solves them all. */
@@ -24,9 +29,11 @@ export async function curve(quantity: Quantity, given: Context): Promise<Answer>
   const landscape = await landscapeOf(quantity, context);
   const sketch = new Sketch(quantity, context);
   try {
-    const [from, to] = await sketch.extent(landscape);
-    const candidates = landscape.atoms.filter((x) => x >= from && x <= to);
-    const others = await sketch.pointsBetween(from, to, candidates, landscape.isDiscrete);
+    const [from, to] = await sketch.trimmed(await sketch.extent(landscape), landscape.atoms);
+    const atoms = landscape.atoms.filter((x) => x >= from && x <= to);
+    const candidates = atoms.length <= MOST_ATOMS ? atoms : atoms.filter((x) => x === from || x === to);
+    const isDrawnByAtoms = landscape.isDiscrete && candidates.length > 0 && atoms.length <= MOST_ATOMS;
+    const others = isDrawnByAtoms ? [] : await sketch.pointsBetween(from, to, candidates);
     const xs = distinct([...candidates, ...others.filter((x) => !candidates.some((atom) => nearlyEqual(atom, x)))]);
     const precise = { ...context, accuracy: { ...context.accuracy, epsilon } };
     const above = await tails(quantity, ">", xs, precise);
@@ -48,6 +55,10 @@ function curveOf(entries: readonly { x: number; answer: Answer }[], epsilon: num
   const { bounds = PROBABILITIES, method = "none", stats, stopped } = widest ?? {};
   const points = entries.map(({ x, answer }) => ({ x, value: midpoint(answer.bounds), ...answer.bounds }));
   return { bounds, method, stats, points, stopped: width(bounds) > epsilon ? stopped : undefined };
+}
+
+function evenly(from: number, to: number, stretches: number): number[] {
+  return Array.from({ length: stretches + 1 }, (_, i) => (i === stretches ? to : from + ((to - from) * i) / stretches));
 }
 
 /** The curve at low accuracy, on the points tried so far. */
@@ -81,18 +92,37 @@ class Sketch {
     return [from, to];
   }
 
-  async pointsBetween(from: number, to: number, atoms: readonly number[], isDiscrete: boolean): Promise<number[]> {
-    if (from === to || (isDiscrete && atoms.length > 1)) return atoms.length > 0 ? [] : [from];
-    const evenly = (count: number): number[] =>
-      Array.from({ length: count + 1 }, (_, index) => (index === count ? to : from + ((to - from) * index) / count));
+  /** Cuts off the ends over which the curve is flat, unless all of it is flat but for an atom at the other end. */
+  async trimmed([from, to]: [number, number], atoms: readonly number[]): Promise<[number, number]> {
+    if (!(from < to)) return [from, to];
+    let xs = evenly(from, to, SKETCH_POINTS);
+    await this.evaluate(xs);
+    const withAtom = async (x: number): Promise<Interval> =>
+      atoms.includes(x) ? (await tails(this.quantity, ">=", [x], this.context))[0].bounds : this.at(x);
+    const [top, afterStart, beforeEnd, floor] = [await withAtom(from), this.at(from), await withAtom(to), this.at(to)];
+    const trimsLeft = top.lower - beforeEnd.upper > VISIBLE;
+    const trimsRight = afterStart.lower - floor.upper > VISIBLE;
+    for (let zoom = 0; ; zoom++) {
+      const [left, right] = [xs[0], xs[SKETCH_POINTS]];
+      const first = xs.findLast((x) => trimsLeft && x < right && this.at(x).lower >= top.upper - TAIL) ?? left;
+      const last = xs.find((x) => trimsRight && x > first && this.at(x).upper <= floor.lower + TAIL) ?? right;
+      if (zoom === MOST_ZOOMS || last - first > (right - left) / 3) return [first, last];
+      xs = evenly(first, last, SKETCH_POINTS);
+      await this.evaluate(xs);
+    }
+  }
+
+  async pointsBetween(from: number, to: number, atoms: readonly number[]): Promise<number[]> {
+    if (from === to) return [from];
     const steep: number[] = [];
-    let fresh = evenly(SKETCH_POINTS);
+    const isFineEnough = this.entries().filter(({ x }) => x >= from && x <= to).length > SKETCH_POINTS / 3;
+    let fresh = isFineEnough ? [from] : evenly(from, to, SKETCH_POINTS);
     for (let round = 0; round < SKETCH_ROUNDS && fresh.length > 0; round++) {
       await this.evaluate(fresh);
       fresh = this.inSteepStretches(from, to, atoms);
       steep.push(...fresh);
     }
-    return [...evenly(EVEN_POINTS), ...steep];
+    return [...evenly(from, to, EVEN_POINTS), ...steep];
   }
 
   private inSteepStretches(from: number, to: number, atoms: readonly number[]): number[] {
@@ -108,10 +138,15 @@ class Sketch {
     });
   }
 
-  private async evaluate(xs: number[]): Promise<void> {
+  private at(x: number): Interval {
+    return this.known.get(x)?.bounds ?? PROBABILITIES;
+  }
+
+  private async evaluate(xs: readonly number[]): Promise<void> {
     this.context.budget.check();
-    const answers = await tails(this.quantity, ">", xs, this.context);
-    for (const [index, answer] of answers.entries()) this.known.set(xs[index], answer);
+    const fresh = xs.filter((x) => !this.known.has(x));
+    const answers = fresh.length > 0 ? await tails(this.quantity, ">", fresh, this.context) : [];
+    for (const [index, answer] of answers.entries()) this.known.set(fresh[index], answer);
   }
 
   /** A lower bound, so that a search ends where the solver can tell no more. */

@@ -20,7 +20,7 @@ import { moment } from "../dispatch.ts";
 import type { Answer, Context } from "../solver.ts";
 import { substep } from "../substep.ts";
 import { finiteness } from "./finiteness.ts";
-import { valueWithin } from "./landscape.ts";
+import { survey } from "./survey.ts";
 
 const MOST_DIGITS = 14;
 /** Beyond this ratio of mean to deviation, it pays to move the mean to 0. */
@@ -104,6 +104,7 @@ async function centre(quantity: Quantity, mean: Interval, context: Context): Pro
 function shifted(observable: Observable, mean: Interval, context: Context): Observable {
   const { generator } = context.chain;
   const { min, max } = generator.observables[observable];
-  const offset = min === max ? min : (valueWithin(mean, observable, context) ?? midpoint(mean));
+  const values = min === max ? [min] : survey({ rate: observable }, context).values;
+  const offset = values.find((value) => min === max || (value >= mean.lower && value <= mean.upper)) ?? midpoint(mean);
   return generator.derive(observable, (value) => value - offset, min - offset, max - offset);
 }

@@ -1,12 +1,15 @@
 /** A cheap look at where a quantity's values lie. It only guides the choice of points: no bound rests on it. */
 import { nearlyEqual } from "../../numeric/equality.ts";
-import { type Interval, midpoint } from "../../numeric/interval.ts";
-import type { Observable, Quantity, Reward, Work } from "../../query/query.ts";
+import { midpoint } from "../../numeric/interval.ts";
+import type { Quantity, Work } from "../../query/query.ts";
 import { moment } from "../dispatch.ts";
 import type { Context } from "../solver.ts";
+import { deviation } from "./deviation.ts";
+import { distinct, survey } from "./survey.ts";
 
-const SURVEYED_STATES = 2000;
 const MOST_IMPULSE_SUMS = 200;
+const MOST_MULTIPLES = 4000;
+const MOST_START_LEVELS = 200;
 
 export interface Landscape {
   /** A search goes outwards from `centre`, in steps that start at `spread`, and not past `least` or `most`. */
@@ -16,16 +19,8 @@ export interface Landscape {
   readonly most: number;
   /** Values that may have a probability of their own, in rising order. */
   readonly atoms: readonly number[];
-  /** Whether it takes no values but those of a function of the state. */
+  /** Whether it takes no values but its atoms. */
   readonly isDiscrete: boolean;
-}
-
-interface Survey {
-  readonly values: number[];
-  readonly startValues: number[];
-  readonly impulses: number[];
-  /** The mean time to the first transition, or 1 if there is none. */
-  readonly firstStay: number;
 }
 
 export async function landscapeOf(quantity: Quantity, context: Context): Promise<Landscape> {
@@ -37,24 +32,33 @@ export async function landscapeOf(quantity: Quantity, context: Context): Promise
       const { startValues, impulses } = survey(reward, context);
       const duration = quantity.kind === "total" ? horizon : 1;
       const { min, max } = context.chain.generator.observables[reward.rate];
-      const coarse = { ...context, accuracy: { digits: 3 } };
-      const centre = midpoint((await moment(quantity, 1, coarse)).bounds);
-      const square = (await moment(quantity, 2, coarse)).bounds.upper;
-      const sums = sumsOf(impulses).map((sum) => (sum * duration) / horizon || 0);
+      const { centre, spread } = await meanAndDeviation(quantity, context);
+      const totals = (level: number): number[] => {
+        const sums =
+          startValues.length > 1
+            ? sumsOf(impulses)
+            : sumsAround(((centre - level * duration) * horizon) / duration, impulses);
+        return sums.map((sum) => level * duration + ((sum * duration) / horizon || 0));
+      };
       return {
         centre,
-        spread: Math.sqrt(Math.max(0, square - centre ** 2)) || Math.abs(centre) || 1,
+        spread,
         least: impulses.some((impulse) => impulse < 0) ? -Infinity : min * duration || 0,
         most: impulses.some((impulse) => impulse > 0) ? Infinity : max * duration || 0,
-        atoms: distinct(startValues.flatMap((level) => sums.map((sum) => level * duration + sum))),
+        atoms: distinct(startValues.slice(0, impulses.length > 0 ? MOST_START_LEVELS : undefined).flatMap(totals)),
         isDiscrete: false,
       };
     }
-    case "first":
-      return { ...unbounded, spread: survey({ rate: quantity.passage.goal }, context).firstStay, atoms: [0] };
+    case "first": {
+      const { firstStay, isWhole } = survey({ rate: quantity.passage.goal }, context);
+      const mean = isWhole ? await roughMean(quantity, context) : undefined;
+      return { ...unbounded, spread: mean ?? firstStay, atoms: [0] };
+    }
     case "totalUntil": {
-      const { values, impulses, firstStay } = survey(quantity.reward, context);
-      const spread = Math.max(...values.map((value) => Math.abs(value) * firstStay), ...impulses.map(Math.abs)) || 1;
+      const { values, impulses, firstStay, isWhole } = survey(quantity.reward, context);
+      const mean = isWhole ? await roughMean(quantity, context) : undefined;
+      const spread =
+        mean ?? (Math.max(...values.map((value) => Math.abs(value) * firstStay), ...impulses.map(Math.abs)) || 1);
       const least = [...values, ...impulses].some((value) => value < 0) ? -Infinity : 0;
       return { ...unbounded, spread, least, atoms: sumsOf(impulses) };
     }
@@ -72,17 +76,27 @@ export async function landscapeOf(quantity: Quantity, context: Context): Promise
     }
     default: {
       const rate = quantity.kind === "longrun" ? quantity.reward.rate : quantity.value;
-      const atoms = survey({ rate }, context).values;
+      const { values: atoms, isWhole } = survey({ rate }, context);
       const { min, max } = context.chain.generator.observables[rate];
       const spread = atoms[atoms.length - 1] - atoms[0] || 1;
-      return { centre: atoms[0], spread, least: min, most: max, atoms, isDiscrete: true };
+      return { centre: atoms[0], spread, least: min, most: max, atoms, isDiscrete: isWhole };
     }
   }
 }
 
-/** A value that the observable takes in `range`, if there is one among the states nearest to the start. */
-export function valueWithin(range: Interval, observable: Observable, context: Context): number | undefined {
-  return survey({ rate: observable }, context).values.find((value) => value >= range.lower && value <= range.upper);
+/** The mean is found to a fraction of the deviation, however much larger it is. */
+async function meanAndDeviation(quantity: Quantity, context: Context): Promise<{ centre: number; spread: number }> {
+  const { lower, upper } = (await deviation(quantity, { ...context, accuracy: { digits: 1 } })).bounds;
+  const spread = upper < Infinity ? upper : lower;
+  const accuracy = { digits: 3, epsilon: spread / 4 || undefined };
+  const centre = midpoint((await moment(quantity, 1, { ...context, accuracy })).bounds);
+  return { centre, spread: Math.max(spread, 1e-14 * Math.abs(centre)) || 1 };
+}
+
+/** Its size, if that is finite and above 0. */
+async function roughMean(quantity: Quantity, context: Context): Promise<number | undefined> {
+  const size = Math.abs(midpoint((await moment(quantity, 1, { ...context, accuracy: { digits: 3 } })).bounds));
+  return size > 0 && size < Infinity ? size : undefined;
 }
 
 function meanOf(work: Work): number {
@@ -90,24 +104,15 @@ function meanOf(work: Work): number {
   return work.kind === "constant" ? work.amount : work.mean;
 }
 
-/** The states nearest to the start, breadth first. */
-function survey(reward: Reward, { chain, start }: Context): Survey {
-  const states = new Set(start.states.subarray(0, SURVEYED_STATES));
-  const valuesOf = (): number[] => distinct([...states].map((state) => chain.observe(reward.rate, state)));
-  const startValues = valuesOf();
-  const impulses = new Set<number>();
-  let firstExit = 0;
-  for (const state of states) {
-    if (states.size > SURVEYED_STATES) break;
-    chain.expand(state);
-    for (let edge = chain.rowStart[state]; edge < chain.rowEnd[state]; edge++) {
-      states.add(chain.targets[edge]);
-      impulses.add(chain.impulse(reward, edge));
-      if (state === start.states[0]) firstExit += chain.rates[edge];
-    }
-  }
-  impulses.delete(0);
-  return { values: valuesOf(), startValues, impulses: [...impulses], firstStay: 1 / (firstExit || 1) };
+/** Sums of whole impulses are multiples of their greatest common divisor. These are the ones around `centre`. */
+function sumsAround(centre: number, impulses: readonly number[]): number[] {
+  if (impulses.length === 0 || !impulses.every(Number.isSafeInteger) || !Number.isFinite(centre))
+    return sumsOf(impulses);
+  const divisor = (a: number, b: number): number => (b === 0 ? Math.abs(a) : divisor(b, a % b));
+  const unit = impulses.reduce(divisor, 0);
+  const first = Math.round(centre / unit) - MOST_MULTIPLES / 2;
+  const multiples = Array.from({ length: MOST_MULTIPLES }, (_, index) => (first + index) * unit);
+  return [0, ...multiples.filter((sum) => impulses.some((impulse) => impulse * sum > 0))];
 }
 
 /** The sums of the fewest impulses, 0 among them. */
@@ -119,10 +124,4 @@ function sumsOf(impulses: readonly number[]): number[] {
     }
   }
   return distinct(sums);
-}
-
-/** In rising order, with values that differ only by rounding taken as one. */
-export function distinct(values: readonly number[]): number[] {
-  const sorted = values.toSorted((a, b) => a - b);
-  return sorted.filter((value, index) => index === 0 || !nearlyEqual(value, sorted[index - 1]));
 }

@@ -10,7 +10,7 @@ export function rateRange({ reward, until }: Problem, generator: Generator): Int
 }
 
 /** Of the impulse of one transition. It holds 0. */
-export function impulseRange({ reward }: Problem, { accounts = [] }: Generator): Interval {
+export function impulseRange({ reward }: Pick<Problem, "reward">, { accounts = [] }: Generator): Interval {
   return (reward.impulses ?? [])
     .map(({ account, factor }) =>
       multiply(exactly(factor), { lower: accounts[account].min, upper: accounts[account].max }),
