@@ -12,6 +12,9 @@ export function nearest(name: string, known: Iterable<string>): string | undefin
 }
 
 export function didYouMean(name: string, known: Iterable<string>): string | undefined {
-  const meant = nearest(name, known);
+  const names = [...known];
+  const twin = names.find((other) => other !== name && other.normalize("NFKC") === name.normalize("NFKC"));
+  if (twin !== undefined) return `did you mean \`${twin}\`, which looks alike but has other characters?`;
+  const meant = nearest(name, names);
   return meant === undefined ? undefined : `did you mean \`${meant}\`?`;
 }

@@ -83,7 +83,13 @@ export class Lowering {
       fail("imported-type", span, TYPE_WORDS[type], TYPE_WORDS[typed.type], hint);
     }
     if (type === "int" && !this.integers.fromReals) {
-      fail("imported-type", span, TYPE_WORDS.int, "a double", "`/` always gives a double; `floor(…)` makes an integer");
+      fail(
+        "imported-type",
+        span,
+        TYPE_WORDS.int,
+        "a double",
+        "a decimal point or `/` makes a double, and `floor(…)` an integer",
+      );
     }
     return { ...typed, type };
   }

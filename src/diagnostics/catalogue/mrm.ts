@@ -12,7 +12,7 @@ const STRAY_HINTS = new Map([
 
 function decimalComma(text: string): Wording {
   const mends = [
-    ...(text.split(",").length === 2 ? [text.replace(",", ".")] : []),
+    ...(/^(\d+|\d{1,3}(\.\d{3})+),[^,.]+$/.test(text) ? [text.replaceAll(".", "_").replace(",", ".")] : []),
     ...(/^[1-9]\d{0,2}(,\d{3})+(\.\d+)?$/.test(text) ? [text.replaceAll(",", "_")] : []),
   ];
   const hint = mends.length > 0 ? `write ${mends.map((mend) => `\`${mend}\``).join(" or ")}` : undefined;
@@ -42,7 +42,8 @@ const syntaxWordings = {
   "stray-character": (character: string) => {
     const codePoint = `U+${character.codePointAt(0)?.toString(16).toUpperCase().padStart(4, "0")}`;
     const shown = /\p{C}/u.test(character) ? codePoint : `\`${character}\` (${codePoint})`;
-    return { message: `the character ${shown} has no meaning here`, hint: STRAY_HINTS.get(character) };
+    const hint = /[⁰¹²³⁴-⁻]/.test(character) ? "write a power as in `1e-3` or `x^2`" : STRAY_HINTS.get(character);
+    return { message: `the character ${shown} has no meaning here`, hint };
   },
   unclosed: (what: string, closer: string) => ({ message: `this ${what} is never closed`, hint: `add \`${closer}\`` }),
   "unclosed-comment": () => ({ message: "this comment is never closed", hint: "add `*/`" }),

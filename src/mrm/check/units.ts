@@ -15,6 +15,7 @@ const COMMON_SPELLINGS = new Map(
 
 export function suggestUnit(name: string): string | undefined {
   const lower = name.toLowerCase();
+  if (lower === "m") return "did you mean `min` or `months`?";
   const meant = TIME_UNITS_BY_SPELLING.has(lower) ? lower : COMMON_SPELLINGS.get(lower);
   return meant ? `did you mean \`${meant}\`?` : didYouMean(name, UNIT_NAMES);
 }

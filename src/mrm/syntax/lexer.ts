@@ -11,7 +11,7 @@ const PATTERNS = {
   number: /(?:\d+(?:_\d+)*(?:\.\d+(?:_\d+)*)?|\.\d+(?:_\d+)*)(?:[eE][-+−–]?\d+)?/y,
   word: /[\p{L}_][\p{L}\p{M}\p{Nd}_₀-₉]*/uy,
   string: /["“][^"”\r\n]*["”]?/y,
-  symbol: /\.\.|[-+−–<>=!]=|&&|\|\||\*\*|<>|=\u0338|[\s\S]/uy,
+  symbol: /\.\.|[-+−–<>=!]=|&&|\|\||\*\*|<>|=[<>]|:=|=\u0338|[\s\S]/uy,
 };
 
 // biome-ignore format: a table
@@ -24,7 +24,7 @@ const PLAIN_FORMS = new Map([
 // biome-ignore format: a table
 const FOREIGN_OPERATORS = new Map([
   ["&&", "and"], ["&", "and"], ["∧", "and"], ["||", "or"], ["|", "or"], ["∨", "or"], ["!", "not"], ["¬", "not"],
-  ["**", "^"], ["<>", "!="],
+  ["**", "^"], ["<>", "!="], ["=<", "<="], ["=>", ">="], [":=", "="],
 ]);
 
 let lexer: Lexer | undefined;

@@ -1,6 +1,16 @@
 /** Guesses what was meant where the parser meets a token that it cannot use. */
 import { didYouMean } from "../../diagnostics/suggest.ts";
-import { CONTEXTUAL_KEYWORDS, Comparison, isA, Name, RESERVED_WORDS, type Token, UNIT_NAMES } from "./tokens.ts";
+import {
+  CONTEXTUAL_KEYWORDS,
+  Comparison,
+  isA,
+  isReserved,
+  Name,
+  NumberLiteral,
+  RESERVED_WORDS,
+  type Token,
+  UNIT_NAMES,
+} from "./tokens.ts";
 
 const MENDS = new Map([
   ["%", "`%` only makes a percentage; the remainder is `mod(a, b)`"],
@@ -8,13 +18,22 @@ const MENDS = new Map([
   ["not", "inside a comparison or a sum, `not` needs parentheses"],
 ]);
 
+const SHOUTED = /^(?:and|or|not|if|then|else)$/i;
+
 /** `list` is given if an item of a list should start here: `outer` has the keywords that belong outside it. */
 export function mendFor(
   found: Token,
+  before: Token | undefined,
   expected: string,
   list?: { readonly outer: readonly string[] },
 ): string | undefined {
   const { text } = found;
+  const shouted = [found, before].find((token) => token && SHOUTED.test(token.text) && !isReserved(token.text));
+  if (shouted) return `keywords are in lower case: write \`${shouted.text.toLowerCase()}\``;
+  if (isA(before, NumberLiteral) && !found.startsLine && (text === "." || isA(found, NumberLiteral))) {
+    return "a number has no gaps, and a digit after its point: write `1_000` or `5.0`";
+  }
+  if ((text === "+" || text === "-") && expected.includes("`+=`")) return `write \`${text}= 1\``;
   if (list?.outer.includes(text)) return `\`${text}\` belongs outside these braces`;
   if (found.tokenType !== Name) {
     if (text === "[" && list) return "members of a part have no index: use `working(g)` or `count(m in g: …)`";

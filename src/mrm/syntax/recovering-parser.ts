@@ -195,7 +195,12 @@ export abstract class RecoveringParser extends EmbeddedActionsParser {
       this.reporter.report("stray-character", found, found.image);
       return;
     }
-    const hint = mendFor(found, expected, this.currIdx < first ? LISTS[this.listKind] : undefined);
+    const hint = mendFor(
+      found,
+      this.tokens[this.currIdx],
+      expected,
+      this.currIdx < first ? LISTS[this.listKind] : undefined,
+    );
     const span = this.currIdx < first && !isA(found, EOF) ? found : this.faultSpan();
     this.reporter.report("syntax", span, expected, isA(found, EOF) ? undefined : this.reporter.quote(found), hint);
   }
