@@ -1,5 +1,5 @@
 import { callFailure } from "../diagnostics/failure.ts";
-import { type ModelFile, openModel } from "../node/model-file.ts";
+import { inputsOf, type LoadedModel, type ModelFile, openModel } from "../node/model-file.ts";
 import { parseAxes, pointCount, valuesAt } from "../study/sweep.ts";
 import type { ModelOptions } from "./options.ts";
 import { report } from "./terminal.ts";
@@ -9,11 +9,15 @@ export function open(path: string, options: ModelOptions): Promise<ModelFile> {
 }
 
 /** Loads a model for a command that takes no sweep, and shows its warnings. */
-export async function loadOne(path: string, options: ModelOptions): Promise<ReturnType<ModelFile["load"]>> {
+export async function loadOne(
+  path: string,
+  options: ModelOptions,
+): Promise<LoadedModel & { readonly inputs: string[] }> {
   const axes = parseAxes(options.set ?? []);
   if (pointCount(axes) > 1)
     throw callFailure("call-invalid", "only `solve` takes a sweep", "give each param one value");
-  const model = (await open(path, options)).load(valuesAt(axes, 0));
+  const file = await open(path, options);
+  const model = file.load(valuesAt(axes, 0));
   report(model.warnings);
-  return model;
+  return { ...model, inputs: inputsOf(file) };
 }

@@ -3,7 +3,7 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import type { Limits } from "../chain/budget.ts";
 import { MAX_SHARDS } from "../limits.ts";
 import { TIME_UNITS_BY_SPELLING } from "../model/units.ts";
-import { defaultMemoryLimit, memoryInUse } from "../node/memory.ts";
+import { memoryLimits } from "../node/memory.ts";
 import type { Shard } from "../solvers/solver.ts";
 
 export interface ModelOptions {
@@ -60,12 +60,7 @@ export function examples(...lines: string[]): string {
 }
 
 export function limitsOf(options: LimitOptions, signal: AbortSignal): Limits & { readonly memoryLimit: number } {
-  return {
-    signal,
-    timeLimit: options.timeLimit,
-    memoryLimit: options.memoryLimit ?? defaultMemoryLimit(),
-    memoryInUse,
-  };
+  return { signal, timeLimit: options.timeLimit, ...memoryLimits(options.memoryLimit) };
 }
 
 function append(value: string, earlier: readonly string[] = []): string[] {

@@ -7,7 +7,7 @@ import { unitName } from "./time.ts";
 
 type Cell = string | number | boolean | undefined;
 
-const COLUMNS = ["measure", "x", "value", "lower", "upper", "unit", "bound", "converged", "method", "error"];
+const COLUMNS = ["measure", "x", "value", "lower", "upper", "unit", "bound", "converged", "method", "verdict", "error"];
 /** A sweep over `--threshold` has these as well. */
 const EFFORT_COLUMNS = ["paths", "width"];
 
@@ -30,9 +30,9 @@ function outcomeRows({ results, errors, unit }: Outcome): Cell[][] {
 }
 
 function resultRows(result: Result, unit: string | undefined): Cell[][] {
-  const { measure, dimension, bound, converged, method } = result;
-  const about = [unitName(unit, dimension), bound, converged, method, undefined];
-  const points = result.points ?? [{ ...result, x: undefined }];
+  const { measure, dimension, bound, converged, method, verdict } = result;
+  const about = [unitName(unit, dimension), bound, converged, method, verdict, undefined];
+  const points = result.points?.length ? result.points : [{ ...result, x: undefined }];
   return points.map((at) => [measure, at.x, at.value, at.lower, at.upper, ...about, result.stats.paths, width(at)]);
 }
 

@@ -57,7 +57,6 @@ export function boundText({ bound, confidence }: Result): string {
 }
 
 /** What was done, as in `9,000 states, 12,000,000 paths, 0.3 s`. */
-/** An estimate of work that was not done is for the JSON; the reason for stopping gives it as a time. */
 export function workText({ seconds, ...counts }: Counts): string {
   const isNews = ([name, count]: [string, number]): boolean =>
     !JSON_ONLY.has(name) && !(name === "nodes" && count === counts.states);
@@ -81,7 +80,12 @@ export function resultLines(result: Result, unit: string | undefined, { palette,
     : [`${name} = ${verdict ? `${verdict}, with ` : ""}${answerText(result, unit, digits)}`];
   const interval = intervalText(result, isProbability, digits);
   const where = lines[0].includes(interval) ? "" : `in ${interval}, `;
-  const extent = points ? `${points.length} points, each within ${shortText(width(result), 2, 1)}, ` : where;
+  const extent =
+    points?.length === 0
+      ? "no points yet, "
+      : points
+        ? `${points.length} points, each within ${shortText(width(result), 2, 1)}, `
+        : where;
   lines.push(palette.dim(`  ${extent}${boundText(result)}; ${work}`));
   if (result.share !== undefined) lines.push(palette.yellow("  one share only: merge the shards' --json output"));
   else if (!result.converged) {

@@ -1,4 +1,5 @@
 /** Turns a file's bytes into text, as people's editors save it. */
+import { isUtf8 } from "node:buffer";
 
 /** Bytes 0x80 to 0x9f of Windows-1252; the others are as in Latin-1. Some releases of Node decode these wrongly. */
 const WINDOWS_1252 = "€\u0081‚ƒ„…†‡ˆ‰Š‹Œ\u008dŽ\u008f\u0090‘’“”•–—˜™š›œ\u009džŸ";
@@ -10,6 +11,21 @@ export function decode(bytes: Buffer): string | undefined {
   // A tool may add a mark to a file that has one, and DOS ended files with Ctrl-Z.
   // biome-ignore lint/suspicious/noControlCharactersInRegex: Ctrl-Z is one
   return text.includes("\0") ? undefined : text.replace(/^\ufeff+/, "").replace(/\x1a$/, "");
+}
+
+/**
+ * How to write a file back. One that was taken for Windows-1252 may be in any code page, so it keeps its bytes. All
+ * others become UTF-8.
+ */
+export function encoderFor(bytes: Buffer): (text: string) => Buffer {
+  const asCodePage = (text: string): Buffer =>
+    Buffer.from(
+      text.replace(/[^\0-\xff]/g, (letter) => String.fromCharCode(0x80 + WINDOWS_1252.indexOf(letter))),
+      "latin1",
+    );
+  return !isUtf8(bytes) && asCodePage(decodeNarrow(bytes)).equals(bytes) && !decodeWide(bytes)
+    ? asCodePage
+    : Buffer.from;
 }
 
 /** Models are mostly ASCII, so in a wide encoding the zero bytes show the width and the order. */

@@ -1,4 +1,5 @@
 import { totalmem } from "node:os";
+import type { Limits } from "../chain/budget.ts";
 
 /** The rest is for the system, and for what is allocated between two checks. */
 const SHARE_OF_MACHINE = 0.7;
@@ -19,11 +20,18 @@ export function memoryInUse(): number {
   return heap.used_heap_size > FULL_HEAP * heap.heap_size_limit ? Infinity : resident;
 }
 
+export function memoryLimits(memoryLimit = defaultMemoryLimit()): Limits & { readonly memoryLimit: number } {
+  return { memoryLimit, memoryInUse, freeMemory };
+}
+
 let collectGarbage: (() => void) | undefined;
 
 /** Frees what earlier work left behind, if that is much, so that it does not count against the next. */
 export function makeRoom(memoryLimit: number): void {
-  if (memoryInUse() < Math.max(SMALL_PROCESS / 2, memoryLimit / 3)) return;
+  if (memoryInUse() >= Math.max(SMALL_PROCESS / 2, memoryLimit / 3)) freeMemory();
+}
+
+function freeMemory(): void {
   if (!collectGarbage) {
     process.getBuiltinModule("node:v8").setFlagsFromString("--expose-gc");
     collectGarbage = process.getBuiltinModule("node:vm").runInNewContext("gc") as () => void;

@@ -81,6 +81,11 @@ export async function openModel(path: string, options: OpenOptions = {}): Promis
   return { source, properties, host, load };
 }
 
+/** The files that the model was read from. */
+export function inputsOf({ source, properties, host }: ModelFile): string[] {
+  return [source.path, ...(properties ? [properties.path] : []), ...host.files.keys()];
+}
+
 function withMeasures(module: CompiledModule, source: Source, names: readonly string[] | undefined): LoadedModel {
   const { summary, createGenerator } = module;
   const known = new Map(summary.measures.map((measure) => [measure.name, measure]));

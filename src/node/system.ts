@@ -47,7 +47,7 @@ export function readSome(descriptor: number, buffer: Buffer): number {
   return whenReady(() => readSync(descriptor, buffer));
 }
 
-export function writeAll(descriptor: number, text: string): void {
-  const bytes = Buffer.from(text);
+export function writeAll(descriptor: number, data: string | Buffer): void {
+  const bytes = typeof data === "string" ? Buffer.from(data) : data;
   for (let done = 0; done < bytes.length; ) done += whenReady(() => writeSync(descriptor, bytes, done));
 }

@@ -6,7 +6,7 @@ import type { Generator } from "../generator/generator.ts";
 import { JOBS } from "../solvers/jobs.ts";
 import { solve } from "../solvers/solve.ts";
 import { loadCompiledModule } from "./compiled-module.ts";
-import { makeRoom, memoryInUse } from "./memory.ts";
+import { makeRoom, memoryLimits } from "./memory.ts";
 import type { Recipe } from "./model-file.ts";
 import { faultOf, type Reply, type Request } from "./protocol.ts";
 
@@ -41,5 +41,5 @@ function limitsOf({ stop, deadline, memoryLimit }: Request): Limits {
   // Shared memory is seen at once, even by a job that never returns to its event loop.
   const aborted = { get: (): boolean => Atomics.load(stop, 0) !== 0 };
   const signal = Object.defineProperty(new AbortController().signal, "aborted", aborted);
-  return { signal, timeLimit: (deadline - Date.now()) / 1000, memoryLimit, memoryInUse };
+  return { signal, timeLimit: (deadline - Date.now()) / 1000, ...memoryLimits(memoryLimit) };
 }

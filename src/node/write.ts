@@ -6,7 +6,11 @@ import { callFailure, failure } from "../diagnostics/failure.ts";
 import { codeOf, reasonOf, writeAll } from "./system.ts";
 
 const BUFFERED_CHARACTERS = 2 ** 16;
+/** These may lead to a file that the shell has opened, and which is not ours to replace. */
+const OPEN_STREAM = /^\/(?:dev\/(?:std|fd\/)|proc\/)/;
 const DISK_FAULTS = ["ENOSPC", "EDQUOT", "EFBIG", "EIO"];
+
+type Encode = (text: string) => Buffer;
 
 export function writeFailure(path: string, error: unknown): ModelError {
   return DISK_FAULTS.includes(codeOf(error) ?? "")
@@ -19,18 +23,20 @@ class Draft {
   private readonly path: string;
   private readonly move: { readonly from: string; readonly to: string } | undefined;
   private descriptor: number | undefined;
+  private readonly encode: Encode;
   private pending = "";
 
-  constructor(path: string) {
+  constructor(path: string, encode: Encode) {
+    this.encode = encode;
     this.path = path;
     const existing = this.attempt(() => statSync(path, { throwIfNoEntry: false }));
-    if (!existing || existing.isFile()) {
-      const to = existing ? realpathSync(path) : path;
+    if (!existing || (existing.isFile() && !OPEN_STREAM.test(path))) {
+      const to = existing ? this.attempt(() => realpathSync(path)) : path;
       // Jobs on several machines may share a folder, so a process's number is not unique.
       this.move = { from: join(dirname(to), `.${basename(to)}.${Math.random().toString(36).slice(2)}.tmp`), to };
     }
     this.descriptor = this.attempt(() =>
-      this.move ? openSync(this.move.from, "wx", existing?.mode) : openSync(path, "w"),
+      this.move ? openSync(this.move.from, "wx", existing?.mode) : openSync(path, "a"),
     );
   }
 
@@ -55,7 +61,7 @@ class Draft {
   }
 
   private flush(): void {
-    this.attempt(() => writeAll(this.descriptor as number, this.pending));
+    this.attempt(() => writeAll(this.descriptor as number, this.encode(this.pending)));
     this.pending = "";
   }
 
@@ -79,8 +85,8 @@ export class Drafts {
   private readonly drafts: Draft[] = [];
 
   /** Gives the function that appends to a new file. */
-  open(path: string): (text: string) => void {
-    const draft = new Draft(path);
+  open(path: string, encode: Encode = Buffer.from): (text: string) => void {
+    const draft = new Draft(path, encode);
     this.drafts.push(draft);
     return (text) => draft.write(text);
   }
@@ -95,10 +101,10 @@ export class Drafts {
   }
 }
 
-export function writeText(path: string, text: string): void {
+export function writeText(path: string, text: string, encode?: Encode): void {
   const drafts = new Drafts();
   try {
-    drafts.open(path)(text);
+    drafts.open(path, encode)(text);
     drafts.publish();
   } finally {
     drafts.discard();

@@ -1,12 +1,13 @@
 import { Budget, LimitReached, type Limits } from "../chain/budget.ts";
 import { Chain, type Start } from "../chain/chain.ts";
 import type { Generator } from "../generator/generator.ts";
-import { EVERYTHING, PROBABILITIES } from "../numeric/interval.ts";
+import { EVERYTHING, intersect, width } from "../numeric/interval.ts";
 import type { Measure } from "../query/query.ts";
 import { answerTo, isDivisible } from "./answer.ts";
 import { tails } from "./dispatch.ts";
 import { allowingForUnderflow, steadyStart } from "./longrun/steady-start.ts";
 import { checkOptions } from "./options.ts";
+import { rangeOf } from "./range.ts";
 import { isProbability, type Result, resultOf } from "./result.ts";
 import type { Answer, Context, Method, Progress, Shard } from "./solver.ts";
 import { substep } from "./substep.ts";
@@ -38,10 +39,19 @@ export async function solve(
   checkOptions(options);
   const run = new Run(generator, options);
   const results = new Map<Measure, Result>();
-  for (const batch of batchesOf(measures)) {
+  const batches = batchesOf(measures);
+  if (Number.isFinite(options.timeLimit)) batches.sort(([a], [b]) => likelyCost(a) - likelyCost(b));
+  for (const batch of batches) {
     for (const [index, result] of (await run.solve(batch)).entries()) results.set(batch[index], result);
   }
   return measures.map((measure) => results.get(measure) as Result);
+}
+
+/** Under a time limit the quick measures go first, so that a slow one does not take their time. */
+function likelyCost({ statistic }: Measure): number {
+  if (statistic.kind === "quantile" || statistic.kind === "distribution") return 2;
+  const isOfWork = statistic.kind === "probability" && ["totalUntil", "completion"].includes(statistic.quantity.kind);
+  return Number(isOfWork || isDivisible(statistic));
 }
 
 /**
@@ -64,27 +74,46 @@ function batchesOf(measures: readonly Measure[]): Measure[][] {
 class Run {
   private readonly options: SolveOptions;
   private readonly budget: Budget;
-  private readonly chain: Chain;
+  private readonly generator: Generator;
+  private chain: Chain;
   private steady: Start | undefined;
 
   constructor(generator: Generator, options: SolveOptions) {
     this.options = options;
     this.budget = new Budget(options);
+    this.generator = generator;
     this.chain = new Chain(generator, this.budget);
   }
 
+  /** What one measure has explored must not take the memory that another needs. */
   async solve(batch: readonly Measure[]): Promise<Result[]> {
+    const [shortages, isFirst] = [this.budget.shortages, this.chain.expandedCount === 0];
+    const results = await this.attempt(batch);
+    if (isFirst || this.budget.shortages === shortages || results.every(({ converged }) => converged)) return results;
+    this.chain = new Chain(this.generator, this.budget);
+    this.steady = undefined;
+    // The engine lets go of what the last attempt held only once this turn of the event loop is over.
+    await new Promise((resume) => setTimeout(resume));
+    this.options.freeMemory?.();
+    const again = await this.attempt(batch);
+    return again.map((result, index) => (width(results[index]) < width(result) ? results[index] : result));
+  }
+
+  private async attempt(batch: readonly Measure[]): Promise<Result[]> {
     const began = performance.now();
+    const [{ statistic, fromSteady }] = batch;
     const context = batch.length === 1 ? this.contextFor(batch[0]) : substep(this.contextFor(batch[0]));
     const answers = await this.answers(batch, context).catch((error): Answer[] => {
       if (!(error instanceof LimitReached)) throw error;
-      const bounds = isProbability(batch[0].statistic) ? PROBABILITIES : EVERYTHING;
-      return batch.map(() => ({ bounds, method: context.method, stopped: error.message }));
+      const points = statistic.kind === "distribution" ? [] : undefined;
+      return batch.map(() => ({ bounds: EVERYTHING, method: context.method, points, stopped: error.message }));
     });
     const stats = { states: this.chain.expandedCount, seconds: (performance.now() - began) / 1000 / batch.length };
-    const steady = batch[0].fromSteady && isProbability(batch[0].statistic) && this.steady;
+    const range = rangeOf(statistic, this.chain.generator);
+    const steady = fromSteady && isProbability(statistic) && this.steady;
     return answers
       .map((answer) => (steady ? allowingForUnderflow(answer, steady) : answer))
+      .map((answer) => ({ ...answer, bounds: answer.stopped ? intersect(answer.bounds, range) : answer.bounds }))
       .map((answer, index) => resultOf(batch[index], answer, context.accuracy, stats));
   }
 

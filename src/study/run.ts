@@ -1,9 +1,10 @@
 /** Solves the points of a study: together where they have the same chain, and side by side where they do not. */
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import type { ModelSummary } from "../model/model.ts";
+import { width } from "../numeric/interval.ts";
 import type { Measure } from "../query/query.ts";
 import type { Result } from "../solvers/result.ts";
-import { diagnosticsOf, keyOf, type Outcome } from "./study.ts";
+import { diagnosticsOf, isSettled, keyOf, type Outcome } from "./study.ts";
 
 /** What running a study needs from the outer layer. `M` is a model that is ready to solve. */
 export interface Workshop<M extends { readonly summary: ModelSummary }> {
@@ -19,6 +20,8 @@ export interface Workshop<M extends { readonly summary: ModelSummary }> {
   solve(model: M, measures: readonly Measure[], lane: number, alone: boolean): Promise<Result[]>;
   /** Lets other work run, and says whether the study may go on. */
   proceed(): Promise<boolean>;
+  /** What an earlier call saved for a point. */
+  earlier?(point: number): Outcome | undefined;
   record(outcome: Outcome): void;
 }
 
@@ -28,8 +31,8 @@ interface Batch<M> {
   readonly members: { readonly point: number; readonly summary: ModelSummary }[];
 }
 
-/** No more chains than this wait compiled, which bounds the memory and the time to the first result. */
-const CHAINS_IN_HAND = 256;
+/** No more points than this wait compiled, which bounds the memory and the time to the first result. */
+const POINTS_IN_HAND = 256;
 /** The calls of `solve` for one chain, where outcomes are saved. Each explores the chain afresh. */
 const MOST_PIECES = 16;
 /** A study that ends sooner than this does not repay the start of a thread. */
@@ -42,8 +45,9 @@ export async function runStudy<M extends { readonly summary: ModelSummary }>(
   const run = new StudyRun(workshop, points.length > 1);
   for (let next = 0; next < points.length && (await run.mayGoOn()); ) {
     const batches = new Map<string, Batch<M>>();
+    const end = Math.min(points.length, next + POINTS_IN_HAND);
     do run.admit(points[next++], batches);
-    while (next < points.length && batches.size < CHAINS_IN_HAND && (await run.mayGoOn()));
+    while (next < end && (await run.mayGoOn()));
     await run.solveAll([...batches.values()].flatMap((batch) => (workshop.isSaving ? inPieces(batch) : [batch])));
   }
 }
@@ -105,7 +109,10 @@ class StudyRun<M extends { readonly summary: ModelSummary }> {
 
   private async solve({ model, members }: Batch<M>, lane: number, alone: boolean): Promise<void> {
     // A measure that the swept params do not touch is solved once.
-    const distinct = new Map(members.flatMap(({ summary }) => summary.measures.map((m) => [keyOf(m), m])));
+    const open = members.flatMap(({ point, summary }) =>
+      summary.measures.filter((_, position) => !this.workshop.earlier?.(point)?.results[position]?.converged),
+    );
+    const distinct = new Map(open.map((measure) => [keyOf(measure), measure]));
     let results: Result[];
     try {
       results = await this.workshop.solve(model, [...distinct.values()], lane, alone);
@@ -119,8 +126,10 @@ class StudyRun<M extends { readonly summary: ModelSummary }> {
     }
     const positions = new Map([...distinct.keys()].map((key, position) => [key, position]));
     for (const { point, summary } of members) {
-      const own = summary.measures.map((measure) => {
+      const own = summary.measures.map((measure, position) => {
+        const saved = this.workshop.earlier?.(point)?.results[position];
         const result = results[positions.get(keyOf(measure)) as number];
+        if (saved && (saved.converged || isBetter(saved, result))) return saved;
         return result.share === undefined ? result : { ...result, claim: measure.claim };
       });
       this.workshop.record({ point, unit: summary.unit, params: summary.params, results: own, errors: [] });
@@ -128,8 +137,13 @@ class StudyRun<M extends { readonly summary: ModelSummary }> {
   }
 
   private fail(point: number, errors: readonly Diagnostic[]): void {
-    this.workshop.record({ point, params: [], results: [], errors });
+    const [failed, saved] = [{ point, params: [], results: [], errors }, this.workshop.earlier?.(point)];
+    this.workshop.record(saved?.results.length && !isSettled(failed) ? saved : failed);
   }
+}
+
+function isBetter(saved: Result, result: Result): boolean {
+  return !result.converged && (width(saved) < width(result) || (Boolean(saved.points) && !result.points));
 }
 
 /** Points that differ only in their thresholds stay together, since one pass serves them all. */

@@ -1,6 +1,7 @@
 /** Turns `--set` options into the points of a sweep. */
 import { callFailure } from "../diagnostics/failure.ts";
 import { MAX_SWEEP_POINTS } from "../limits.ts";
+import { TIME_UNITS_BY_SPELLING } from "../model/units.ts";
 import type { Shard } from "../solvers/solver.ts";
 import { rangeValues, tooManyPoints } from "./range.ts";
 
@@ -40,6 +41,19 @@ function parseAxis(assignment: string): Axis {
     if (values.length > MAX_SWEEP_POINTS) throw tooManyPoints(values.length);
   }
   return { name, values };
+}
+
+/** Where a list is valid, but most likely not what was meant. */
+export function doubtsAbout({ name, values }: Axis): string[] {
+  const padded = values.slice(1).find((value) => /^0\d/.test(value));
+  const bare = values.find((value) => Number(value) > 0);
+  const withUnit = values.find((value) => TIME_UNITS_BY_SPELLING.has(/^[\d.]+ *([a-z]+)$/.exec(value)?.[1] ?? ""));
+  return [
+    padded && `a comma separates values, so \`${padded}\` is a value of \`${name}\` by itself`,
+    bare &&
+      withUnit &&
+      `\`${bare}\` is in the model's unit, and not in that of \`${withUnit}\`; give each value its own`,
+  ].filter((doubt) => typeof doubt === "string");
 }
 
 function splitOutsideBrackets(text: string, separator: string): string[] {

@@ -83,7 +83,7 @@ describe("mistakes", () => {
     [2, "solve unit.mrm --set rat=1", /`rate`/],
     [2, "solve unit.mrm --memory-limit lots", /500MB/],
     [2, "states unit.mrm --set t=1,2", /only `solve` takes a sweep/],
-    [2, "compile unit.mrm --to js -o unit.mrm", /the model itself/],
+    [2, "compile unit.mrm --to js -o unit.mrm", /the model is read from it/],
     [2, "init unit.mrm", /exists already/],
     [2, "solv", /solve/],
   ])("exit code %i for %s", async (code, call, says) => {
@@ -113,7 +113,11 @@ describe("limits and failures", () => {
     child.kill("SIGINT");
     const { code, out } = await ended;
     expect(code).toBe(3);
-    expect(JSON.parse(out).results[0]).toMatchObject({ converged: false, stopped: "interrupted", upper: 1 });
+    expect(JSON.parse(out).results[0]).toMatchObject({
+      converged: false,
+      stopped: expect.stringMatching(/^interrupted; .* `n` has no range$/),
+      upper: 1,
+    });
   });
 
   test("a closed pipe ends quietly", async () => {

@@ -1,6 +1,6 @@
 import { existsSync } from "node:fs";
 import { expect, test } from "vitest";
-import { example, expectHolds, UNIT, until, workspace } from "./command.ts";
+import { ENDLESS, example, expectHolds, UNIT, until, workspace } from "./command.ts";
 
 const survival = ({ params }) => Math.exp(-params.rate * params.t);
 
@@ -48,7 +48,7 @@ test("CSV keeps a formula as text, and a negative number as a number", async () 
   const here = workspace({ "unit.mrm": UNIT.replace("at(up, t)", "at(up, abs(t))") });
   const { out } = await here.run(["solve", "unit.mrm", "--set", 't=-1,=HYPERLINK("x")', "--csv"]);
   const [head, good, bad] = out.split("\n");
-  expect(head).toBe("t,measure,x,value,lower,upper,unit,bound,converged,method,error");
+  expect(head).toBe("t,measure,x,value,lower,upper,unit,bound,converged,method,verdict,error");
   expect(good).toMatch(/^-1,survives,,0\.60653/);
   expect(bad).toMatch(/^"'=HYPERLINK\(""x""\)",/);
 });
@@ -108,4 +108,42 @@ test.each([
   expect(merged).toMatchObject({ converged: true, bound: whole.bound, method: whole.method });
   expect(merged.share).toBeUndefined();
   for (const end of ["lower", "upper"]) expect(Math.abs(merged[end] - whole[end])).toBeLessThanOrEqual(rounding);
+});
+
+test("a second call that is stopped sooner loses nothing of the first", async () => {
+  const here = workspace({ "queue.mrm": `${ENDLESS}measure empty = P(at(n == 0, 1))\n` });
+  const words = ["solve", "queue.mrm", "-o", "out.json", "--memory-limit", "150MB"];
+  const saved = () => JSON.parse(here.read("out.json")).results;
+  expect(await here.run(words)).toMatchObject({ code: 3 });
+  const [busy, empty] = saved();
+  // The memory that `busy` ran out of is there again for `empty`.
+  expect([busy.converged, empty.converged]).toEqual([false, true]);
+  expect(await here.run([...words, "--time-limit", "0.001"])).toMatchObject({ code: 3 });
+  expect(saved()[1]).toEqual(empty);
+});
+
+test.each([
+  ["t=1,000", /`000` is a value of `t` by itself/],
+  ["t=1,2 days", /`1` is in the model's unit/],
+])("--set %s gets a warning", async (set, warning) => {
+  const here = workspace({ "unit.mrm": `unit hour\n${UNIT.replace("t = 1", "t = 1 h")}` });
+  expect(await here.run(["solve", "unit.mrm", "--set", set])).toMatchObject({
+    code: 0,
+    err: expect.stringMatching(warning),
+  });
+});
+
+test("the CSV has the verdict on a bound, and a skipped property is named where none is left", async () => {
+  const here = workspace({
+    "m.sm": "ctmc module m x : bool; [] !x -> 1 : (x'=true); endmodule",
+    "next.props": "P=? [ X x ]",
+  });
+  expect((await here.run(["solve", "m.sm", "--measure", "P>0.7 [ F<=1 x ]", "--csv"])).out).toMatch(/,false,\n$/);
+  expect((await here.run(["solve", "m.sm", "--props", "next.props"])).err).toMatch(/next.props:1:7.*`X`/);
+});
+
+test("no output replaces a file that the model is read from", async () => {
+  const here = workspace({ "lib.mrm": "param q = 1\n", "use.mrm": 'import "lib.mrm"\nsystem S { fails at q }\n' });
+  expect(await here.run(["compile", "use.mrm", "--to", "dot", "-o", "lib.mrm"])).toMatchObject({ code: 2 });
+  expect(here.read("lib.mrm")).toBe("param q = 1\n");
 });

@@ -1,4 +1,4 @@
-import { readdirSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { workspace } from "../cli/command.ts";
 
@@ -21,4 +21,11 @@ test.each([
   const { run, read } = workspace({ "a.mrm": UNTIDY, "tidy.mrm": TIDY, "model.sm": "ctmc" });
   expect(await run(["fmt", ...words], { input: UNTIDY })).toMatchObject({ code, out, err });
   expect(read("a.mrm")).toBe(UNTIDY);
+});
+
+test("a file in an 8-bit code page keeps the bytes of its comments", async () => {
+  const cyrillic = (spaces) => Buffer.from(`let${spaces}a = 1 // \xcf\xf0\xe8\x80\n`, "latin1");
+  const { run, path } = workspace({ "a.mrm": cyrillic("   ") });
+  expect(await run(["fmt", "a.mrm"])).toMatchObject({ code: 0 });
+  expect(readFileSync(path("a.mrm"))).toEqual(cyrillic(" "));
 });

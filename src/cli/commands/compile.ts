@@ -56,7 +56,8 @@ async function compile(path: string, options: CompileOptions): Promise<ExitCode>
     if (output === "-" && extension === "") return print;
     if (output === "-")
       throw callFailure("call-invalid", `--to ${to} writes several files here`, "name their stem with -o");
-    if (isSameFile(output + extension, path)) throw callFailure("file-unwritable", path, "it is the model itself");
+    const input = model.inputs.find((file) => isSameFile(output + extension, file));
+    if (input) throw callFailure("file-unwritable", input, "the model is read from it");
     files.push(output + extension);
     return drafts.open(output + extension);
   };

@@ -24,12 +24,18 @@ export function addExamples(program: Command): void {
 }
 
 function names(): string[] {
-  const files = readdirSync(packagePath("examples")).filter((file) => file.endsWith(EXTENSION));
-  return files.map((file) => basename(file, EXTENSION)).sort();
+  return readdirSync(packagePath("examples"))
+    .map((file) => basename(file, EXTENSION))
+    .sort();
+}
+
+/** Files in other languages go by their whole names. */
+function fileOf(name: string): string {
+  return name.includes(".") ? name : name + EXTENSION;
 }
 
 function textOf(name: string): string {
-  return readSource(packagePath("examples", name + EXTENSION)).text;
+  return readSource(packagePath("examples", fileOf(name))).text;
 }
 
 /** The first sentence of the opening comment. */
@@ -53,7 +59,7 @@ function copy(given: string, to: string): ExitCode {
   }
   if (to === "-") print(textOf(name));
   else {
-    const path = statSync(to, { throwIfNoEntry: false })?.isDirectory() ? join(to, name + EXTENSION) : to;
+    const path = statSync(to, { throwIfNoEntry: false })?.isDirectory() ? join(to, fileOf(name)) : to;
     createText(path, textOf(name));
     tell(`wrote ${path}`);
   }

@@ -1,6 +1,8 @@
+import { readFileSync } from "node:fs";
 import type { Command } from "commander";
 import { callFailure } from "../../diagnostics/failure.ts";
 import { languageOf } from "../../model/language.ts";
+import { encoderFor } from "../../node/decode.ts";
 import { readSource, STANDARD_INPUT } from "../../node/read.ts";
 import { writeText } from "../../node/write.ts";
 import { action, EXIT, type ExitCode, explain, gravest } from "../exit.ts";
@@ -43,6 +45,6 @@ async function formatFile(path: string, { check }: FmtOptions): Promise<ExitCode
   if (check && changes) tell(`${source.path} is not formatted`);
   if (check) return changes ? EXIT.wrongModel : EXIT.done;
   if (path === STANDARD_INPUT) print(text);
-  else if (changes) writeText(path, text);
+  else if (changes) writeText(path, text, encoderFor(readFileSync(path)));
   return EXIT.done;
 }

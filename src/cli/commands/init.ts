@@ -1,4 +1,6 @@
 import type { Command } from "commander";
+import { callFailure } from "../../diagnostics/failure.ts";
+import { languageOf } from "../../model/language.ts";
 import { createText } from "../../node/write.ts";
 import { action, EXIT, type ExitCode } from "../exit.ts";
 import { print, tell } from "../terminal.ts";
@@ -42,6 +44,9 @@ export function addInit(program: Command): void {
 function init(path: string): ExitCode {
   if (path === "-") print(STARTER);
   else {
+    if (languageOf({ path, text: STARTER }) !== "mrm" || /\.m?js$/i.test(path)) {
+      throw callFailure("call-invalid", `${path} would not be read as a .mrm model`, "end its name in .mrm");
+    }
     createText(path, STARTER);
     tell(`wrote ${path}; try \`markward solve ${path}\``);
   }

@@ -2,6 +2,7 @@ import type { Command } from "commander";
 import { action, type ExitCode } from "../exit.ts";
 import { addFormatOptions, examples, type FormatOptions } from "../options.ts";
 import { Complaints, present } from "../study/present.ts";
+import { tell } from "../terminal.ts";
 
 export function addMerge(program: Command): void {
   const command = program
@@ -17,5 +18,6 @@ async function merge(paths: readonly string[], options: FormatOptions): Promise<
   const { mergeFiles } = await import("../study/files.ts");
   const study = mergeFiles(paths);
   new Complaints(study.axes).ofAll(study.outcomes);
+  for (const path of study.unfinished) tell(`${path} is unfinished; run its shard again with -o ${path}`);
   return present(study, { ...options, ...study.settings });
 }

@@ -9,7 +9,7 @@ import { VERSION } from "../../node/version.ts";
 import { writeText } from "../../node/write.ts";
 import type { Shard } from "../../solvers/solver.ts";
 import { mergeParts } from "../../study/merge.ts";
-import { difference, type Identity, parseSaved, type SavedStudy } from "../../study/saved.ts";
+import { difference, type Identity, isComplete, parseSaved, type SavedStudy } from "../../study/saved.ts";
 import type { Outcome, Study } from "../../study/study.ts";
 import { pointCount } from "../../study/sweep.ts";
 import { modelAt, type Plan } from "./plan.ts";
@@ -23,8 +23,9 @@ export function readSaved(path: string): SavedStudy {
   return parseSaved(readSource(path, MAX_RESULTS_BYTES));
 }
 
-export function mergeFiles(paths: readonly string[]): SavedStudy {
-  return mergeParts(paths.map((path) => ({ path, saved: readSaved(path) })));
+export function mergeFiles(paths: readonly string[]): SavedStudy & { readonly unfinished: string[] } {
+  const parts = paths.map((path) => ({ path, saved: readSaved(path) }));
+  return { ...mergeParts(parts), unfinished: parts.filter(({ saved }) => !isComplete(saved)).map(({ path }) => path) };
 }
 
 /** Throws a `ModelError` if the model cannot be read at any point. */

@@ -42,7 +42,7 @@ export async function studyLocally(
 
   const latest = (): Study => ({ model: plan.file.source.path, axes: plan.axes, outcomes: inOrder(outcomes.values()) });
   let done = settled.size;
-  const workshop = new LocalWorkshop(plan, signal, (outcome) => {
+  const workshop = new LocalWorkshop(plan, signal, outcomes, (outcome) => {
     outcomes.set(outcome.point, outcome);
     done++;
     onOutcome?.(latest);
@@ -62,9 +62,16 @@ class LocalWorkshop implements Workshop<LoadedModel> {
   private readonly deadline: number;
   private readonly pool: Pool;
   private readonly complaints: Complaints;
+  private readonly outcomes: ReadonlyMap<number, Outcome>;
   private readonly keep: (outcome: Outcome) => void;
 
-  constructor(plan: Plan, signal: AbortSignal, keep: (outcome: Outcome) => void) {
+  constructor(
+    plan: Plan,
+    signal: AbortSignal,
+    outcomes: ReadonlyMap<number, Outcome>,
+    keep: (outcome: Outcome) => void,
+  ) {
+    this.outcomes = outcomes;
     this.plan = plan;
     this.keep = keep;
     this.limits = limitsOf(plan.flags, signal);
@@ -108,6 +115,10 @@ class LocalWorkshop implements Workshop<LoadedModel> {
   async proceed(): Promise<boolean> {
     await new Promise(setImmediate);
     return !this.limits.signal?.aborted && Date.now() < this.deadline;
+  }
+
+  earlier(point: number): Outcome | undefined {
+    return this.outcomes.get(point);
   }
 
   record(outcome: Outcome): void {

@@ -1,11 +1,13 @@
 /** What a call of `solve` asks for. */
+import { ModelError } from "../../diagnostics/diagnostic.ts";
 import { callFailure } from "../../diagnostics/failure.ts";
 import type { LoadedModel, ModelFile } from "../../node/model-file.ts";
 import type { Shard } from "../../solvers/solver.ts";
 import type { Settings } from "../../study/study.ts";
-import { type Axis, paramsAt, parseAxes, THRESHOLD, valuesAt } from "../../study/sweep.ts";
+import { type Axis, doubtsAbout, paramsAt, parseAxes, THRESHOLD, valuesAt } from "../../study/sweep.ts";
 import { open } from "../load.ts";
 import type { FormatOptions, LimitOptions, ModelOptions } from "../options.ts";
+import { tell } from "../terminal.ts";
 
 export interface SolveFlags extends ModelOptions, LimitOptions, FormatOptions, Omit<Settings, "threshold"> {
   readonly threshold?: readonly number[];
@@ -27,6 +29,9 @@ export interface Plan {
 export async function planOf(path: string, flags: SolveFlags): Promise<Plan> {
   const { method, digits, epsilon, seed, runs } = flags;
   const axes = parseAxes(flags.set ?? [], flags.threshold);
+  if (flags.output === "-")
+    throw callFailure("call-invalid", "-o saves to a file", "--json and --csv print the results");
+  for (const doubt of axes.flatMap(doubtsAbout)) tell(`warning: ${doubt}`);
   const threshold = flags.threshold?.length === 1 ? flags.threshold[0] : undefined;
   const settings = { method, digits, epsilon, threshold, seed, runs };
   const plan = { file: await open(path, flags), axes, settings, flags };
@@ -53,7 +58,10 @@ export function settingsFor({ settings }: Plan, { summary }: LoadedModel): Setti
 /** Throws a `ModelError` if the model is wrong at this point, or has nothing to solve. */
 export function modelAt({ file, axes }: Plan, point: number): LoadedModel {
   const { summary, warnings, recipe, createGenerator } = file.load(paramsAt(axes, point));
-  if (summary.measures.length === 0) throw callFailure("no-measures", file.source.path);
+  if (summary.measures.length === 0) {
+    // The warnings say which properties were skipped, and why.
+    throw new ModelError([...warnings, ...callFailure("no-measures", file.source.path).diagnostics]);
+  }
   const threshold = valuesAt(axes, point).get(THRESHOLD);
   const swept = threshold === undefined ? [] : [{ name: THRESHOLD, value: Number(threshold), dimension: 0 }];
   return { summary: { ...summary, params: [...summary.params, ...swept] }, warnings, recipe, createGenerator };

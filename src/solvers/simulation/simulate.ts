@@ -121,7 +121,8 @@ class Simulation {
       progress({ method: "simulate", fraction }),
     );
     const harvests = await Promise.all([own, ...others]);
-    for (const { states } of harvests) this.states += states;
+    // Threads and rounds meet much the same states, so the largest count stands for them all.
+    for (const { states } of harvests) this.states = Math.max(this.states, states);
     return {
       batches: harvests.flatMap(({ batches }) => batches),
       stopped: harvests.find(({ stopped }) => stopped !== undefined)?.stopped,
