@@ -13,6 +13,7 @@ import { Arrivals } from "./arrivals.ts";
 import { Inbox } from "./inbox.ts";
 import { Gathered } from "./level.ts";
 import { GOAL, ORIGIN, Row } from "./row.ts";
+import { Visits } from "./visits.ts";
 
 /**
  * Generating a state costs far more than a node in a known one, or an edge. So the threshold holds for all of a state's
@@ -55,6 +56,7 @@ export class Sweep {
   /** The profiles on arrival at this level, and those after its visit. */
   private before: Profiles;
   private after: Profiles;
+  private readonly visits = new Visits();
   private jumps = 0;
   /** Behind any mass of the earlier levels, and the most that this level adds. */
   private roundingCount = 0;
@@ -139,6 +141,7 @@ export class Sweep {
     [this.before, this.after] = [this.after, this.before];
     this.onward.clear();
     this.after.clear();
+    this.visits.clear();
     this.roundingCount += this.levelRoundings;
     this.levelRoundings = 0;
     this.jumps++;
@@ -183,7 +186,7 @@ export class Sweep {
 
   /** Counts the gathered nodes as paths that end here, makes them sources of the next level, and returns their mass. */
   private visit(rate: number, well: boolean): number {
-    const { tally, after, before } = this;
+    const { tally, after, before, visits } = this;
     const { size, profiles, masses } = this.gathered;
     const level = this.levels.intern(rate);
     const tail = this.clock.jumps.atLeast(this.jumps);
@@ -197,7 +200,7 @@ export class Sweep {
         dropped += mass;
         continue;
       }
-      const profile = after.visit(profiles[i], level, before);
+      const profile = visits.of(profiles[i], level, before, after);
       if (well) after.credit(profile, mass * ending);
       else tally.reject(mass * ending);
       this.onward.sources.push(profile, mass);
