@@ -13,6 +13,7 @@ export class Derivable implements Generator {
   readonly unbounded: Generator["unbounded"];
   readonly initial: Generator["initial"];
   readonly successors: Generator["successors"];
+  readonly outflow: Generator["outflow"];
   readonly inspect: Generator["inspect"];
   readonly eventName: Generator["eventName"];
   private readonly base: Generator;
@@ -25,6 +26,7 @@ export class Derivable implements Generator {
     this.unbounded = base.unbounded;
     this.initial = base.initial.bind(base);
     this.successors = base.successors.bind(base);
+    this.outflow = base.outflow?.bind(base);
     this.inspect = base.inspect?.bind(base);
     this.eventName = base.eventName?.bind(base);
   }

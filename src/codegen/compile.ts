@@ -26,6 +26,7 @@ export function compile(model: Model): CompiledModel {
     "const { weights } = outcome;",
     `const UP = ${UP}, SPARE = ${SPARE}, STALLED = ${STALLED}, FAILED = ${FAILED};`,
     "let tangible, vanishing;",
+    "const rateSum = { total: 0, add: (target, length, rate) => { rateSum.total += rate; } };",
   );
   program.define("mod(a, b)", "const rest = a % b;", "return rest !== 0 && rest < 0 !== b < 0 ? rest + b : rest;");
   // A record is built from its members, so the innermost come first.
@@ -97,6 +98,12 @@ function emitKernel(program: Program, { observables }: Model, system: Place): vo
     "activities(state, toTangible, toVanishing) {",
     useSinks,
     "activities0(unpack(expanded, state), 1);",
+    "},",
+    "outflow(state) {",
+    "tangible = vanishing = rateSum;",
+    "rateSum.total = 0;",
+    "activities0(unpack(expanded, state), 1);",
+    "return rateSum.total;",
     "},",
     "instants(state, toTangible, toVanishing) {",
     useSinks,

@@ -51,7 +51,8 @@ export function emitKeptMoves(program: Program, members: Place, owner: Place): v
     `recorder${index}.add(members${index}.intern(), ${sharedNumber(members, draft)}, rate, event);`,
   );
   program.define(
-    `replay${index}(${recordsOf(owner)}, ${member}, { moves, weight }, times)`,
+    `replay${index}(${recordsOf(owner)}, ${member}, { moves, total, weight }, times)`,
+    !owner.enclosure.owner && ["if (tangible === rateSum) {", "rateSum.total += times * total;", "return 0;", "}"],
     "for (let i = 0; i < moves.length; i++) {",
     "const move = moves[i], rate = times * move.rate;",
     eachOutcome(owner, "move.event", [

@@ -24,6 +24,11 @@ export interface Generator {
   /** The value, always finite, of an observable in `state`. */
   observe(observable: number, state: Int32Array): number;
 
+  /**
+   * The sum of the rates out of `state`, or more; it may fall short by a relative 1e-6. The path methods ask it of
+   * states whose successors they do not need, so give it if it is much quicker.
+   */
+  outflow?(state: Int32Array): number;
   /** The state for a person to read. Every state has the same fields in the same order. */
   inspect?(state: Int32Array): StateField[];
   /** The name of an event, by the number that `TransitionSink.add` was given. */

@@ -51,6 +51,7 @@ function withOwnErrors(generator: Generator): Generator {
     initial: guarded(generator.initial),
     successors: guarded(generator.successors),
     observe: guarded(generator.observe),
+    outflow: generator.outflow && guarded(generator.outflow),
     inspect: generator.inspect?.bind(generator),
     eventName: generator.eventName?.bind(generator),
   };

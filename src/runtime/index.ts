@@ -41,6 +41,10 @@ export function createGenerator(createKernel: KernelFactory, manifest: Manifest)
       kernel.activities(state, sink, pending);
       if (pending.length > 0) instants.resolve(sink, true);
     },
+    outflow(state) {
+      outcome.reset();
+      return kernel.outflow(state);
+    },
     observe: kernel.observe,
     inspect: (state) => inspectRecord(kernel.unpack(state), records[0]),
     eventName: (event) => sites[event].name,

@@ -22,6 +22,8 @@ export interface Services {
 export interface Kernel {
   initial(tangible: TransitionSink, vanishing: TransitionSink): void;
   activities(state: Int32Array, tangible: TransitionSink, vanishing: TransitionSink): void;
+  /** The sum of the rates of the activities. */
+  outflow(state: Int32Array): number;
   /** Fires each enabled instant of the highest priority, with its weight as its rate. Gives the sum of the weights. */
   instants(state: Int32Array, tangible: TransitionSink, vanishing: TransitionSink): number;
   observe(observable: number, state: Int32Array): number;

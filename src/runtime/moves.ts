@@ -13,6 +13,8 @@ interface Move {
 
 export interface Moves {
   readonly moves: readonly Move[];
+  /** The sum of their rates. */
+  readonly total: number;
   /** Of instants: the sum of their weights. */
   readonly weight: number;
 }
@@ -40,6 +42,7 @@ export class Recorder {
   }
 
   end(weight = 0): Moves {
-    return { moves: [...this.moves.values()], weight };
+    const moves = [...this.moves.values()];
+    return { moves, total: moves.reduce((sum, { rate }) => sum + rate, 0), weight };
   }
 }

@@ -1,7 +1,8 @@
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { Chain } from "../../src/chain/chain.ts";
-import { countStates, instantiate } from "../../src/index.ts";
+import { compile, countStates, instantiate, ModelError } from "../../src/index.ts";
+import { randomModel } from "../reference/random-model.ts";
 import { compiled, expectToHold, solved } from "../support/measures.ts";
 
 const example = (name, params = {}) =>
@@ -97,4 +98,36 @@ describe("a fault met in exploration", () => {
       diagnostics: [{ code }],
     });
   });
+});
+
+test("the outflow of a state is the sum of the rates of its successors", () => {
+  const texts = ["multiprocessor", "multiprocessor-san", "pump-station"].map((name) =>
+    readFileSync(`examples/${name}.mrm`, "utf8"),
+  );
+  let compared = 0;
+  for (const text of [...texts, ...Array.from({ length: 60 }, (_, seed) => randomModel(seed))]) {
+    const { model } = compile(text);
+    const sums = [];
+    try {
+      const chain = new Chain(instantiate(model));
+      for (let state = 0; state < Math.min(chain.size, 30); state++) {
+        const sink = {
+          sum: 0,
+          add(_target, _length, rate) {
+            this.sum += rate;
+          },
+        };
+        const outflow = chain.generator.outflow(chain.words(state));
+        chain.generator.successors(chain.words(state), sink);
+        chain.expand(state);
+        sums.push([outflow, sink.sum]);
+      }
+    } catch (error) {
+      // Some random models have faults.
+      if (model && !(error instanceof ModelError)) throw error;
+    }
+    for (const [outflow, sum] of sums) expect(Math.abs(outflow - sum), text).toBeLessThanOrEqual(1e-12 * sum);
+    compared += sums.length;
+  }
+  expect(compared).toBeGreaterThan(500);
 });

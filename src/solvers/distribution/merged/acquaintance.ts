@@ -33,7 +33,7 @@ export class Acquaintance {
   /** Raises `state` to `grade` and returns 0; or returns its exit rate, if that is above `pace`. */
   raise(state: number, grade: number, pace: number): number {
     const old = this.grades[state];
-    if (grade === EXPANDED || outflow(this.chain, state) > pace) {
+    if (grade === EXPANDED || outflow(this.chain, state, pace) > pace) {
       const exit = exitRate(this.chain, state);
       if (exit > pace) return exit;
     }

@@ -36,8 +36,8 @@ export class Cache {
   }
 
   /** At least the exit rate of `state`, found without expanding it. */
-  outflow(state: number): number {
-    return this.outflows[state] || this.note(state);
+  outflow(state: number, pace: number): number {
+    return this.outflows[state] || this.note(state, pace);
   }
 
   expand(state: number): void {
@@ -45,14 +45,14 @@ export class Cache {
     if (chain.isExpanded(state)) return;
     const known = chain.size;
     chain.expand(state);
-    if (!this.outflows[state]) this.note(state);
+    if (!this.outflows[state]) this.note(state, 0);
     this.bytes += EDGE_BYTES * (chain.rowEnd[state] - chain.rowStart[state]);
     this.bytes += (chain.size - known) * (STATE_BYTES + chain.words(state).byteLength);
   }
 
-  private note(state: number): number {
+  private note(state: number, pace: number): number {
     this.outflows = grown(this.outflows, state + 1, this.guard);
-    this.outflows[state] = Math.max(Number.MIN_VALUE, outflow(this.chain, state));
+    this.outflows[state] = Math.max(Number.MIN_VALUE, outflow(this.chain, state, pace));
     this.generated++;
     return this.outflows[state];
   }
@@ -73,6 +73,7 @@ function startingFrom(chain: Chain, start: Start): Generator {
     },
     successors: (state, sink) => generator.successors(state, sink),
     observe: (observable, state) => generator.observe(observable, state),
+    outflow: generator.outflow?.bind(generator),
     inspect: generator.inspect?.bind(generator),
     eventName: generator.eventName?.bind(generator),
   };

@@ -68,7 +68,7 @@ export class Rows {
       onwards ||
       this.rowOf[target] > 0 ||
       roleOf(problem, chain, target) !== "moving" ||
-      cache.outflow(target) > this.clock.pace;
+      cache.outflow(target, this.clock.pace) > this.clock.pace;
     heap.doubles[edge + BEST_NEXT] = 1;
     heap.words[2 * edge + LINK_WORD] = ~target;
     heap.words[2 * edge + STEP_WORD] = step;
