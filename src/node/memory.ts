@@ -21,12 +21,7 @@ export function memoryInUse(): number {
 }
 
 export function memoryLimits(memoryLimit = defaultMemoryLimit()): Limits & { readonly memoryLimit: number } {
-  // The peak is far quicker to ask for, and serves as well while it is far from any limit.
-  const roughlyInUse = (): number => {
-    const peak = 1024 * process.resourceUsage().maxRSS;
-    return peak < Math.min(SMALL_PROCESS, memoryLimit / 8) ? peak : memoryInUse();
-  };
-  return { memoryLimit, memoryInUse: roughlyInUse, freeMemory };
+  return { memoryLimit, memoryInUse, freeMemory };
 }
 
 let collectGarbage: (() => void) | undefined;
