@@ -1,8 +1,9 @@
 /** Turns the properties of a JANI file into measures. */
+
 import { ModelError } from "../diagnostics/diagnostic.ts";
 import { number } from "../model/expression.ts";
 import type { Network, RewardStructure } from "../network/network.ts";
-import { fail, type Name, outcome } from "../network/problems.ts";
+import { fail, locationOf, type Name, outcome } from "../network/problems.ts";
 import {
   asUntil,
   boundOf,
@@ -188,7 +189,12 @@ function toStructure(
 ): RewardStructure {
   const rate = network.scope.expect("real", term);
   const name = term.kind === "name" ? term.name : "reward";
-  return { name, rate: overTime ? rate : number(0), impulses: overSteps ? steps.impulsesOf(term) : [] };
+  return {
+    name,
+    rate: overTime ? rate : number(0),
+    impulses: overSteps ? steps.impulsesOf(term) : [],
+    location: locationOf(term),
+  };
 }
 
 function toInterval(json: Json | undefined): Interval {

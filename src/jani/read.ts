@@ -1,9 +1,10 @@
 /** Reads a CTMC in the JANI format, version 1. */
+
 import type { Reader } from "../model/reader.ts";
 import { join } from "../network/fold.ts";
 import { usable } from "../network/lowering.ts";
 import { Network, type NetworkParts } from "../network/network.ts";
-import { addNew, fail, find, type Problems, reading } from "../network/problems.ts";
+import { addNew, fail, find, locationOf, type Problems, reading } from "../network/problems.ts";
 import { Scope } from "../network/scope.ts";
 import type { Term } from "../network/term.ts";
 import { checkRange, settleInitial } from "../network/variables.ts";
@@ -111,6 +112,11 @@ function transients(store: Store, steps: StepRewards, problems: Problems): Pick<
   for (const { slot, name } of conditions) if (!labels.has(name)) labels.set(name, slot.inState);
   return {
     labels: conditions.map(({ name, value }) => ({ name, condition: value })),
-    rewards: numbers.map(({ slot, name, value }) => ({ name, rate: value, impulses: steps.impulsesOf(slot) })),
+    rewards: numbers.map(({ slot, name, value }) => ({
+      name,
+      rate: value,
+      impulses: steps.impulsesOf(slot),
+      location: locationOf(slot.name),
+    })),
   };
 }

@@ -1,4 +1,6 @@
 /** An imported model before its measures are chosen, and the step from there to the lowered model. */
+
+import type { Location } from "../diagnostics/source.ts";
 import { type Expression, number } from "../model/expression.ts";
 import type { Model, Variable } from "../model/model.ts";
 import { Observables } from "../model/observables.ts";
@@ -14,6 +16,7 @@ export interface RewardStructure {
   readonly name: string;
   readonly rate: Expression;
   readonly impulses: readonly ImpulseShare[];
+  readonly location?: Location;
 }
 
 export interface NetworkParts {
@@ -59,8 +62,8 @@ export class Network {
     return this.observables.add({ name: textOf(span).replace(/\s+/g, " "), value, location: locationOf(span) });
   }
 
-  reward({ name, rate, impulses }: RewardStructure): Reward {
-    const observable = this.observables.add({ name, value: rate });
+  reward({ name, rate, impulses, location }: RewardStructure): Reward {
+    const observable = this.observables.add({ name, value: rate, location });
     return impulses.length > 0 ? { rate: observable, impulses } : { rate: observable };
   }
 

@@ -30,7 +30,9 @@ export function lowerRewards(structures: readonly Rewards[], scope: Scope, probl
       if (item.action) addEarning(lowered, item.action.name, earning(item, guard, amount, account));
       else rates.push(choose(guard, amount, number(0)));
     });
-    lowered.rewards.push({ name, rate: join("+", rates), impulses: account < 0 ? [] : [{ account, factor: 1 }] });
+    const place = written ?? items[0]?.value;
+    const impulses = account < 0 ? [] : [{ account, factor: 1 }];
+    lowered.rewards.push({ name, rate: join("+", rates), impulses, location: place && locationOf(place) });
   });
   return lowered;
 }

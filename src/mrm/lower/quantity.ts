@@ -21,6 +21,12 @@ import { asNumber } from "../check/operators.ts";
 import { isUnknown, type Value } from "../check/value.ts";
 import { type Expr, withoutParentheses } from "../syntax/tree.ts";
 
+const OTHER_NAMES = new Map([
+  ["mean", "write `E(…)`"],
+  ["median", "write `quantile(…, 50%)`"],
+  ["variance", "that is the square of `SD(…)`"],
+]);
+
 export interface RandomQuantity {
   readonly quantity: Quantity;
   /** The power of time, where it is known. */
@@ -90,7 +96,7 @@ export class QuantityReader {
     const inner = withoutParentheses(expr);
     const name = inner.kind === "call" ? inner.callee : undefined;
     const isKnown = !name || [...MEASURE_FUNCTIONS, ...FUNCTIONS].includes(name.text);
-    const hint = isKnown ? undefined : didYouMean(name.text, wanted);
+    const hint = isKnown ? undefined : (OTHER_NAMES.get(name.text) ?? didYouMean(name.text, wanted));
     if (name && hint) report(this.environment, "unknown-name", name, "function", name.text, hint);
     else report(this.environment, code, expr, this.environment.reporter.quote(expr));
     return undefined;

@@ -8,6 +8,7 @@ import {
   Name,
   NumberLiteral,
   RESERVED_WORDS,
+  StringLiteral,
   type Token,
   UNIT_NAMES,
 } from "./tokens.ts";
@@ -34,6 +35,7 @@ export function mendFor(
     return "a number has no gaps, and a digit after its point: write `1_000` or `5.0`";
   }
   if ((text === "+" || text === "-") && expected.includes("`+=`")) return `write \`${text}= 1\``;
+  if (isA(found, StringLiteral) && expected === "an expression") return "write a name without quotes";
   if (list?.outer.includes(text)) return `\`${text}\` belongs outside these braces`;
   if (found.tokenType !== Name) {
     if (text === "[" && list) return "members of a part have no index: use `working(g)` or `count(m in g: …)`";
