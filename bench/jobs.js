@@ -57,6 +57,7 @@ const search = (threshold, threads) => [
 
 function paths() {
   const [one, two] = [markward(...search("1e-19", "1")), markward(...search("1e-19", "2"))];
+  const [longOne, longTwo] = ["1", "2"].map((threads) => markward(...search("1e-21", threads)));
   const c = baseline("paths", "1", "0.9", "1e-19");
   const rate = one.stats.paths / one.seconds / 1e6;
   agree(one, two, 1e-12);
@@ -77,6 +78,11 @@ function paths() {
       atLeast(`${job}, beside C`, `C ${shown(cRate)} million/s in its search alone`, rate / cRate, 0.6, " of its rate"),
     atLeast(`${job}, two threads`, time(two), one.seconds / two.seconds, 1.7, "× faster"),
     atMost(`${job}, memory`, "", megabytes(...search("1e-19", "1")), 200, " MB"),
+    {
+      job: "`paths`, w = 1e-21, two threads",
+      measured: `${time(longTwo)}; one thread ${time(longOne)}`,
+      figure: `${shown(longOne.seconds / longTwo.seconds)}× faster`,
+    },
   ];
 }
 
