@@ -15,7 +15,7 @@ import {
 import { tmpdir } from "node:os";
 import { dirname, join, resolve } from "node:path";
 import { promisify } from "node:util";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 
 const run = promisify(execFile);
 const pages = ["README.md", ...readdirSync("docs", { recursive: true }).map((file) => join("docs", file))].filter(
@@ -38,11 +38,12 @@ function folderWithThePackage() {
   return folder;
 }
 
-describe.each(pages)("%s", (page) => {
-  const text = readFileSync(page, "utf8");
-  const blocks = blocksOf(text);
+const textOf = (page) => readFileSync(page, "utf8");
+const isRunnable = ({ language }) => ["mrm", "js", "sh"].includes(language);
 
-  test.runIf(blocks.length > 0)("has models and commands that work", async ({ onTestFinished }) => {
+test.for(pages.filter((page) => blocksOf(textOf(page)).some(isRunnable)))(
+  "%s has models and commands that work",
+  async (page, { onTestFinished }) => {
     const cwd = folderWithThePackage();
     onTestFinished(() => rmSync(cwd, { recursive: true }));
     const shell = (line) =>
@@ -51,7 +52,7 @@ describe.each(pages)("%s", (page) => {
         env: { ...process.env, PATH: `${cwd}/node_modules/.bin:${process.env.PATH}` },
       });
     let output = "";
-    for (const { language, name, body } of blocks) {
+    for (const { language, name, body } of blocksOf(textOf(page))) {
       if (language === "mrm" || language === "js") {
         const file = name || (language === "js" ? "block.mjs" : "block.mrm");
         writeFileSync(join(cwd, file), body);
@@ -61,14 +62,15 @@ describe.each(pages)("%s", (page) => {
           output = (await shell(command)).stdout;
       } else if (name === "output") expect(withoutTimes(output)).toBe(withoutTimes(body));
     }
-  });
+  },
+);
 
-  test("links only to files that exist", () => {
-    const targets = [...text.replace(/```[\s\S]*?```|`.*?`/g, "").matchAll(/\]\((?!\w+:)([^)#]+)/g)].map(
-      ([, target]) => target,
-    );
-    expect(targets.filter((target) => !existsSync(join(dirname(page), target)))).toEqual([]);
-  });
+test.each(pages)("%s links only to files that exist", (page) => {
+  const text = textOf(page);
+  const targets = [...text.replace(/```[\s\S]*?```|`.*?`/g, "").matchAll(/\]\((?!\w+:)([^)#]+)/g)].map(
+    ([, target]) => target,
+  );
+  expect(targets.filter((target) => !existsSync(join(dirname(page), target)))).toEqual([]);
 });
 
 test.each(readdirSync("examples").filter((file) => file.endsWith(".mrm")))(

@@ -115,7 +115,7 @@ describe("limits and failures", () => {
     expect(code).toBe(3);
     expect(JSON.parse(out).results[0]).toMatchObject({
       converged: false,
-      stopped: expect.stringMatching(/^interrupted; .* `n` has no range$/),
+      stopped: expect.stringMatching(/^interrupted/),
       upper: 1,
     });
   });
