@@ -40,7 +40,7 @@ test.for([
 
   run("npx", "markward", "examples", "multiprocessor");
   // This search is large enough for a second thread, and its inner loop is WebAssembly.
-  const search = ["--measure", "performability", "--method", "paths", "--threshold", "1e-18", "--threads", "2"];
+  const search = ["--measure", "performability", "--method", "paths", "--threshold", "1e-19", "--threads", "2"];
   const [{ lower, upper, stats }] = JSON.parse(
     run("npx", "markward", "solve", "multiprocessor.mrm", ...search, "--json"),
   ).results;
