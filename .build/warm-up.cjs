@@ -23,6 +23,7 @@ async function warmUp(folder) {
     ["solve", "examples/raid6.mrm", "--json"],
     ["solve", "examples/service-level.mrm", "--set", "window=1 day"],
     ["solve", "examples/multiprocessor.mrm", "--set", "size=2", "--method", "paths", "--threshold", "1e-7"],
+    ["solve", "examples/multiprocessor.mrm", "--set", "size=2", "--method", "merged", "--threshold", "1e-7"],
     ["solve", "examples/raid6.mrm", "--set", "rebuild=1 h:1 h:3 h"],
     ["solve", "examples/raid6.mrm", "--measure", "loss", "--csv"],
     ["solve", prism, "--measure", 'P=? [ F<=1 "down" ]', "--measure", 'S=? [ "down" ]'],
