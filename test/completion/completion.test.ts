@@ -28,7 +28,18 @@ const stiff = `system S { var busy: bool = true  var over: bool = false
   activity end at 1 when not busy { over = true } }`;
 const lasts = (work) => exp((-3 * work) / (1e12 + 1));
 
+// It pays 1, and later earns at `rate` for a time of mean 1, and then `refund`.
+const investing = (rate, refund) => `system S { var s: 0..3 = 0
+  activity pay at 1 when s == 0 { s = 1; earn cash -1 }
+  activity wait at 1 when s == 1 { s = 2 }
+  activity end at 1 when s == 2 { s = 3; earn cash ${refund} } }
+  reward cash = ${rate} * (s == 2)`;
+
 test.each([
+  [investing(10, 0), "P(total(cash, first(s == 3)) > 0)", exp(-0.1)],
+  [investing(10, 0), "P(total(-cash, first(s == 3)) < -5)", exp(-0.6)],
+  [investing(0, 2), "P(total(cash, first(s == 2)) <= -1)", 1],
+  [mortal, "P(completion(up, uniform(1, 1.000000000001)) <= 2)", exp(-2)],
   [stiff, "P(total(7 * busy, first(over)) > 7e12)", lasts(1e12)],
   [stiff, "quantile(total(busy, first(over)), 50%)", (Math.LN2 * (1e12 + 1)) / 3],
   [stiff, "P(at(busy, completion(busy, 1e13)))", lasts(1e13)],
@@ -128,3 +139,12 @@ test.each([1, 2, 7, 60, 500])("the Gauss rule of %i nodes is exact to its stated
   }
   expect(weightError).toBeLessThan(1e-14);
 });
+
+test.each(["P(total(cash, first(s == 3)) >= 0)", "P(total(-cash, first(s == 3)) < 0.5)"])(
+  "%s counts a refund that comes after the threshold was passed",
+  async (measure) => {
+    const { lower, upper } = await solved(investing(0, 1), measure);
+    expect(lower).toBeGreaterThan(1 - 1e-9);
+    expect(upper).toBe(1);
+  },
+);

@@ -32,10 +32,6 @@ export function negativeWork(chain: Chain, reward: Reward, value: number): Model
   return new ModelError([diagnostic("negative-work", undefined, chain.generator.observables[reward.rate].name, value)]);
 }
 
-export function isNegativeWork(error: unknown): boolean {
-  return error instanceof ModelError && error.diagnostics[0].code === "negative-work";
-}
-
 /** Throws `negativeWork`. With impulses, a node is a state and the sum of impulses so far. */
 export async function jobOf(requirement: Requirement, given: Context): Promise<Job> {
   const { reward, until } = requirement;

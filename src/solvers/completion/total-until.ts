@@ -6,16 +6,17 @@ import { passageMoment } from "../absorption/totals.ts";
 import { isAccurateProbability } from "../accuracy.ts";
 import { boundedUntilProbability } from "../distribution/accrued.ts";
 import { mirroredBound } from "../distribution/recursion/levels.ts";
+import { impulseRange } from "../distribution/recursion/ranges.ts";
 import { probabilityAnswer } from "../linear/answers.ts";
 import { Components } from "../linear/components.ts";
 import { Effort } from "../linear/effort.ts";
-import { exactVector, meanAtStart } from "../linear/enclosure.ts";
+import { exactVector, largest, meanAtStart } from "../linear/enclosure.ts";
 import { meanEnding } from "../linear/endings.ts";
 import { explore } from "../linear/graph.ts";
 import { earningRates } from "../linear/rewards.ts";
 import type { Answer, Context, QuantityOf, TailSolver } from "../solver.ts";
 import { substep } from "../substep.ts";
-import { boundaryOf, isNegativeWork, jobOf } from "./job.ts";
+import { boundaryOf, jobOf } from "./job.ts";
 import { JobStatistics } from "./statistics.ts";
 
 type TotalUntil = QuantityOf<"totalUntil">;
@@ -24,21 +25,27 @@ const OPPOSITE: Record<Comparison, Comparison> = { "<": ">=", "<=": ">", ">": "<
 const MOST_DOUBLINGS = 12;
 
 export const totalUntilTails: TailSolver<TotalUntil> = async (quantity, comparison, thresholds, context) => {
-  const answers: Answer[] = [];
+  const { gains, loses } = await signsOf(quantity, context);
   const negated = { ...quantity, reward: negatedReward(quantity.reward, context) };
+  const answers: Answer[] = [];
   for (const threshold of thresholds) {
     const bound = { comparison, threshold };
-    answers.push(
-      (await asJob(quantity, bound, context).catch(ifNegativeWork)) ??
-        (await asJob(negated, mirroredBound(bound), context).catch(ifNegativeWork)) ??
-        (await overLongerHorizons(quantity, bound, context)),
-    );
+    if (gains && loses) answers.push(await overLongerHorizons(quantity, bound, context));
+    else answers.push(await (loses ? asJob(negated, mirroredBound(bound), context) : asJob(quantity, bound, context)));
   }
   return answers;
 };
 
-function ifNegativeWork(error: unknown): undefined {
-  if (!isNegativeWork(error)) throw error;
+/** Over all that comes before the event. A job would not see what follows its completion. */
+async function signsOf({ reward, passage }: TotalUntil, context: Context): Promise<{ gains: boolean; loses: boolean }> {
+  const { chain, start } = context;
+  const { min, max } = chain.generator.observables[reward.rate];
+  const impulses = impulseRange({ reward }, chain.generator);
+  const proved = { gains: max > 0 || impulses.upper > 0, loses: min < 0 || impulses.lower < 0 };
+  if (!proved.gains || !proved.loses) return proved;
+  const graph = await explore(start.states, context, boundaryOf(passage, chain));
+  const { gains, losses } = earningRates(graph, chain, reward, 1, new Effort(context));
+  return { gains: largest(gains.upper) > 0, loses: largest(losses.upper) > 0 };
 }
 
 function negatedReward({ rate, impulses }: Reward, { chain: { generator } }: Context): Reward {
@@ -53,8 +60,8 @@ function negatedReward({ rate, impulses }: Reward, { chain: { generator } }: Con
 async function asJob({ reward, passage }: TotalUntil, bound: Bound, context: Context): Promise<Answer> {
   const { comparison, threshold } = bound;
   const isStrict = comparison === ">" || comparison === "<=";
-  const job = await jobOf({ reward, amount: Math.max(0, threshold), isStrict, until: passage }, context);
   if (threshold < 0) return { bounds: exactly(Number(meets(0, bound))), method: "direct" };
+  const job = await jobOf({ reward, amount: Math.abs(threshold), isStrict, until: passage }, context);
   return new JobStatistics(job).probability(comparison === "<" || comparison === "<=");
 }
 

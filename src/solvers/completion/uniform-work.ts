@@ -14,6 +14,7 @@ import {
   complement,
   compound,
   exactly,
+  hull,
   type Interval,
   intersect,
   multiply,
@@ -58,6 +59,14 @@ export async function reachesUniform(
   negated: boolean,
   context: Context,
 ): Promise<Answer> {
+  const averaged = await byRule(total, work, negated, context);
+  if (isAccurateProbability(context.accuracy, averaged.bounds) || averaged.stopped !== undefined) return averaged;
+  // Rounding blurs the nodes in a very narrow range, but then its ends tell as much.
+  const ends = await accruedTails(total, negated ? "<" : ">=", [work.from, work.to], substep(context, 1));
+  return { ...averaged, bounds: intersect(averaged.bounds, hull(ends[0].bounds, ends[1].bounds)) };
+}
+
+async function byRule(total: Accrued, work: Uniform, negated: boolean, context: Context): Promise<Answer> {
   const { accuracy } = context;
   for (let loss = FIRST_LOSS; ; ) {
     const { points, error } = await ruleFor(total, work, loss, context);
