@@ -63,6 +63,13 @@ export function resultOf(measure: Measure, answer: Answer, accuracy: Accuracy, s
   };
 }
 
+/** Whether an earlier result is worth more than a later one for the same measure. */
+export function isBetter(earlier: Result, later: Result): boolean {
+  if (earlier.converged || later.converged) return !later.converged;
+  const morePoints = (earlier.points?.length ?? 0) - (later.points?.length ?? 0);
+  return morePoints === 0 ? width(earlier) < width(later) : morePoints > 0;
+}
+
 function hasConverged(statistic: Statistic, answer: Answer, accuracy: Accuracy): boolean {
   const { bounds, points, stopped } = answer;
   const isPathPass = accuracy.threshold !== undefined && ["paths", "merged"].includes(answer.method);

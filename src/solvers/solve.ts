@@ -1,14 +1,14 @@
 import { Budget, LimitReached, type Limits } from "../chain/budget.ts";
 import { Chain, type Start } from "../chain/chain.ts";
 import type { Generator } from "../generator/generator.ts";
-import { EVERYTHING, intersect, width } from "../numeric/interval.ts";
+import { EVERYTHING, intersect } from "../numeric/interval.ts";
 import type { Measure } from "../query/query.ts";
 import { answerTo, isDivisible } from "./answer.ts";
 import { tails } from "./dispatch.ts";
 import { allowingForUnderflow, steadyStart } from "./longrun/steady-start.ts";
 import { checkOptions } from "./options.ts";
 import { rangeOf } from "./range.ts";
-import { isProbability, type Result, resultOf } from "./result.ts";
+import { isBetter, isProbability, type Result, resultOf } from "./result.ts";
 import type { Answer, Context, Method, Progress, Shard } from "./solver.ts";
 import { substep } from "./substep.ts";
 import type { Threads } from "./threads.ts";
@@ -96,7 +96,7 @@ class Run {
     await new Promise((resume) => setTimeout(resume));
     this.options.freeMemory?.();
     const again = await this.attempt(batch);
-    return again.map((result, index) => (width(results[index]) < width(result) ? results[index] : result));
+    return again.map((result, index) => (isBetter(results[index], result) ? results[index] : result));
   }
 
   private async attempt(batch: readonly Measure[]): Promise<Result[]> {

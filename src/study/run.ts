@@ -1,9 +1,8 @@
 /** Solves the points of a study: together where they have the same chain, and side by side where they do not. */
 import type { Diagnostic } from "../diagnostics/diagnostic.ts";
 import type { ModelSummary } from "../model/model.ts";
-import { width } from "../numeric/interval.ts";
 import type { Measure } from "../query/query.ts";
-import type { Result } from "../solvers/result.ts";
+import { isBetter, type Result } from "../solvers/result.ts";
 import { diagnosticsOf, isSettled, keyOf, type Outcome } from "./study.ts";
 
 /** What running a study needs from the outer layer. `M` is a model that is ready to solve. */
@@ -140,10 +139,6 @@ class StudyRun<M extends { readonly summary: ModelSummary }> {
     const [failed, saved] = [{ point, params: [], results: [], errors }, this.workshop.earlier?.(point)];
     this.workshop.record(saved?.results.length && !isSettled(failed) ? saved : failed);
   }
-}
-
-function isBetter(saved: Result, result: Result): boolean {
-  return !result.converged && (width(saved) < width(result) || (Boolean(saved.points) && !result.points));
 }
 
 /** Points that differ only in their thresholds stay together, since one pass serves them all. */

@@ -69,6 +69,12 @@ describe("a curve", () => {
     expect(points.at(-1).value - Math.max(0, above(model === ticking ? 50 : 1e300))).toBeLessThan(1e-3);
   });
 
+  test("keeps an atom that holds nearly all", async () => {
+    const { points } = await solved("system S { fails at 1e-6  recovers at 1 }", "distribution(completion(up, 3))");
+    expect(points.filter(({ x }) => x === 3).map(({ value }) => Math.round(value))).toEqual([1, 0]);
+    expect(points.length).toBeGreaterThan(40);
+  });
+
   test("of an availability is drawn where it falls", async () => {
     const { points } = await solved("system S { fails at 1e-3  recovers at 1 }", "distribution(average(up, 1000))");
     expect(points[0].x).toBeGreaterThan(0.97);
@@ -96,4 +102,11 @@ test.each([
   const model = compiled(`${mortal} measure m = ${measure}`);
   const [result] = await solve(instantiate(model), model.measures, { timeLimit: 0 });
   expect(result).toMatchObject({ lower, upper, converged: false });
+});
+
+test("a quantile of a passage with a long tail does not need all of an endless chain", async () => {
+  const walk = "system S { var n: int = 1  activity step at 2 { case 0.5 { n += 1 } else { n -= 1 } } }";
+  const { value, converged, stats } = await solved(walk, "quantile(first(n == 0), 95%)");
+  expect([converged, stats.states < 1e4]).toEqual([true, true]);
+  expect((await solved(walk, `P(first(n == 0) <= ${value})`)).value).toBeCloseTo(0.95, 6);
 });

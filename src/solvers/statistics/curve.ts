@@ -5,7 +5,7 @@ import type { Comparison, Quantity } from "../../query/query.ts";
 import { tails } from "../dispatch.ts";
 import type { Answer, Context } from "../solver.ts";
 import { substep } from "../substep.ts";
-import { finiteness, STEPS_BEFORE_FINITENESS } from "./finiteness.ts";
+import { finiteness, reachBeforeFiniteness } from "./finiteness.ts";
 import { type Landscape, landscapeOf } from "./landscape.ts";
 import { distinct } from "./survey.ts";
 
@@ -20,6 +20,9 @@ const STEEP = 1 / 25;
 /** With more, the steps are too small to see, and the curve is drawn as if it had none. */
 const MOST_ATOMS = 200;
 const MOST_ZOOMS = 12;
+/** Points must stay distinct even at this share of the stretch that is drawn. */
+const NARROWEST = 1e-4;
+const FEW_ATOMS = 3;
 const FARTHEST = 1e300;
 
 /** P(X > x) on points that show its shape. A rough sketch picks the points; one pass then solves them all. */
@@ -29,8 +32,10 @@ export async function curve(quantity: Quantity, given: Context): Promise<Answer>
   const landscape = await landscapeOf(quantity, context);
   const sketch = new Sketch(quantity, context);
   try {
-    const [from, to] = await sketch.trimmed(await sketch.extent(landscape), landscape.atoms);
-    const atoms = landscape.atoms.filter((x) => x >= from && x <= to);
+    const extent = await sketch.extent(landscape);
+    const isShort = landscape.isDiscrete && landscape.atoms.length <= SKETCH_POINTS;
+    const [from, to] = isShort ? extent : await sketch.trimmed(extent, landscape.atoms);
+    const atoms = landscape.atoms.filter((x) => x >= from && (x <= to || nearlyEqual(x, to)));
     const candidates = atoms.length <= MOST_ATOMS ? atoms : atoms.filter((x) => x === from || x === to);
     const isDrawnByAtoms = landscape.isDiscrete && candidates.length > 0 && atoms.length <= MOST_ATOMS;
     const others = isDrawnByAtoms ? [] : await sketch.pointsBetween(from, to, candidates);
@@ -77,17 +82,20 @@ class Sketch {
   }
 
   /** The stretch outside which next to no finite values lie. */
-  async extent({ centre, spread, least, most }: Landscape): Promise<[number, number]> {
+  async extent(landscape: Landscape): Promise<[number, number]> {
+    const { centre, spread, least, most } = landscape;
     let from = centre;
     for (let reach = spread; from > least && reach < FARTHEST; reach *= 2) {
       from = Math.max(least, centre - 2 * reach);
       if (from > least && (await this.leastChance("<", from)) <= TAIL) break;
     }
-    let [to, finite] = [centre, 1];
-    for (let step = 0, reach = spread; to < most && reach < FARTHEST; step++, reach *= 2) {
+    let to = centre;
+    let finite: number | undefined;
+    for (let reach = spread; to < most && reach < FARTHEST; reach *= 2) {
       to = Math.min(most, centre + 2 * reach);
-      if (step === STEPS_BEFORE_FINITENESS) finite = (await finiteness(this.quantity, this.context)).lower;
-      if (to < most && (await this.leastChance(">", to)) <= 1 - finite + TAIL) break;
+      if (reach >= spread * reachBeforeFiniteness(landscape))
+        finite ??= (await finiteness(this.quantity, this.context)).lower;
+      if (to < most && (await this.leastChance(">", to)) <= 1 - (finite ?? 1) + TAIL) break;
     }
     return [from, to];
   }
@@ -106,7 +114,11 @@ class Sketch {
       const [left, right] = [xs[0], xs[SKETCH_POINTS]];
       const first = xs.findLast((x) => trimsLeft && x < right && this.at(x).lower >= top.upper - TAIL) ?? left;
       const last = xs.find((x) => trimsRight && x > first && this.at(x).upper <= floor.lower + TAIL) ?? right;
-      if (zoom === MOST_ZOOMS || last - first > (right - left) / 3) return [first, last];
+      if (zoom === MOST_ZOOMS || nearlyEqual(first, first + NARROWEST * (last - first))) return [left, right];
+      if (await this.fallsAtAtoms(first, last, atoms)) {
+        return [Math.max(left, 2 * first - last), Math.min(right, 2 * last - first)];
+      }
+      if (last - first > (right - left) / 3) return [first, last];
       xs = evenly(first, last, SKETCH_POINTS);
       await this.evaluate(xs);
     }
@@ -136,6 +148,16 @@ class Sketch {
       const hasAtom = atoms.some((atom) => atom > left && atom < to && atom <= x);
       return isSteep && !hasAtom ? [left + (x - left) / 3, left + (2 * (x - left)) / 3] : [];
     });
+  }
+
+  /** Whether a few atoms make all the fall that can be seen in a stretch, so that a closer look would show no more. */
+  private async fallsAtAtoms(first: number, last: number, atoms: readonly number[]): Promise<boolean> {
+    const inside = atoms.filter((x) => x > first && (x <= last || nearlyEqual(x, last)));
+    if (inside.length === 0 || inside.length > FEW_ATOMS) return false;
+    await this.evaluate(inside);
+    const withAtoms = await tails(this.quantity, ">=", inside, this.context);
+    const jumps = inside.reduce((sum, x, i) => sum + withAtoms[i].bounds.upper - this.at(x).lower, 0);
+    return this.at(first).lower - this.at(last).upper - jumps <= VISIBLE;
   }
 
   private at(x: number): Interval {

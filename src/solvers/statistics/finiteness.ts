@@ -4,9 +4,12 @@ import { reachProbability } from "../absorption/reach.ts";
 import { isEverCompleted } from "../completion/completion.ts";
 import { totalIsFinite } from "../completion/total-until.ts";
 import type { Context } from "../solver.ts";
+import type { Landscape } from "./landscape.ts";
 
-/** A search outwards asks for `finiteness` only once it has gone so many steps, since that needs the whole chain. */
-export const STEPS_BEFORE_FINITENESS = 5;
+/** How far a search goes outwards, in spreads, before it asks for `finiteness`: that needs the whole chain. */
+export function reachBeforeFiniteness({ mayBeEndless }: Landscape): number {
+  return mayBeEndless ? 1e6 : 32;
+}
 
 /** The probability that the quantity has a finite value. */
 export async function finiteness(quantity: Quantity, context: Context): Promise<Interval> {

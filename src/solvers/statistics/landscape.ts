@@ -21,10 +21,12 @@ export interface Landscape {
   readonly atoms: readonly number[];
   /** Whether it takes no values but its atoms. */
   readonly isDiscrete: boolean;
+  readonly mayBeEndless?: boolean;
 }
 
 export async function landscapeOf(quantity: Quantity, context: Context): Promise<Landscape> {
   const unbounded = { centre: 0, least: 0, most: Infinity, isDiscrete: false };
+  const isEndless = (isWhole: boolean): boolean => !isWhole && context.chain.generator.unbounded !== undefined;
   switch (quantity.kind) {
     case "total":
     case "average": {
@@ -52,7 +54,7 @@ export async function landscapeOf(quantity: Quantity, context: Context): Promise
     case "first": {
       const { firstStay, isWhole } = survey({ rate: quantity.passage.goal }, context);
       const mean = isWhole ? await roughMean(quantity, context) : undefined;
-      return { ...unbounded, spread: mean ?? firstStay, atoms: [0] };
+      return { ...unbounded, spread: mean ?? firstStay, atoms: [0], mayBeEndless: isEndless(isWhole) };
     }
     case "totalUntil": {
       const { values, impulses, firstStay, isWhole } = survey(quantity.reward, context);
@@ -60,11 +62,11 @@ export async function landscapeOf(quantity: Quantity, context: Context): Promise
       const spread =
         mean ?? (Math.max(...values.map((value) => Math.abs(value) * firstStay), ...impulses.map(Math.abs)) || 1);
       const least = [...values, ...impulses].some((value) => value < 0) ? -Infinity : 0;
-      return { ...unbounded, spread, least, atoms: sumsOf(impulses) };
+      return { ...unbounded, spread, least, atoms: sumsOf(impulses), mayBeEndless: isEndless(isWhole) };
     }
     case "completion": {
       const { reward, work } = quantity.completion;
-      const { values, startValues, firstStay } = survey(reward, context);
+      const { values, startValues, firstStay, isWhole } = survey(reward, context);
       const fastest = Math.max(...values);
       const atoms =
         work.kind === "constant" ? startValues.filter((rate) => rate > 0).map((rate) => work.amount / rate) : [];
@@ -72,6 +74,7 @@ export async function landscapeOf(quantity: Quantity, context: Context): Promise
         ...unbounded,
         spread: (fastest > 0 && meanOf(work) / fastest) || firstStay,
         atoms: distinct([0, ...atoms]),
+        mayBeEndless: isEndless(isWhole),
       };
     }
     default: {

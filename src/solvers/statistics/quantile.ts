@@ -6,7 +6,7 @@ import { allowedWidth, isAccurate } from "../accuracy.ts";
 import { tails } from "../dispatch.ts";
 import type { Answer, Context } from "../solver.ts";
 import { substep } from "../substep.ts";
-import { finiteness, STEPS_BEFORE_FINITENESS } from "./finiteness.ts";
+import { finiteness, reachBeforeFiniteness } from "./finiteness.ts";
 import { type Landscape, landscapeOf } from "./landscape.ts";
 import { distinct } from "./survey.ts";
 
@@ -91,7 +91,9 @@ class QuantileSearch {
     return undefined;
   }
 
-  private async bracket({ centre, spread, least, most }: Landscape): Promise<void> {
+  private async bracket(landscape: Landscape): Promise<void> {
+    const { centre, spread, least, most } = landscape;
+    let doubtfulReach = spread * reachBeforeFiniteness(landscape);
     // A passage's cost is in its longest time, so more points are had for little.
     const isPassage = this.quantity.kind === "first";
     const epsilon = this.smallSide / 100;
@@ -108,7 +110,8 @@ class QuantileSearch {
       const shortfall = Math.log1p(-this.probability) / Math.log1p(-this.low.chance);
       reach *= isPassage && shortfall < 4 ? Math.max(1.5, 1.2 * shortfall) : 4;
       if (this.last.stopped !== undefined) return;
-      if (step !== STEPS_BEFORE_FINITENESS || this.high.x < Infinity) continue;
+      if (this.low.x - centre < doubtfulReach || this.high.x < Infinity) continue;
+      doubtfulReach = Infinity;
       const finite = await finiteness(this.quantity, { ...substep(this.context), accuracy: { digits: 9 } });
       if (finite.upper < this.probability) this.low = this.high;
       else if (finite.lower <= this.probability) return;
