@@ -1,9 +1,10 @@
 /** The distribution of the reward accrued until an event. */
+import { LimitReached } from "../../chain/budget.ts";
 import { meets } from "../../numeric/equality.ts";
-import { complement, exactly } from "../../numeric/interval.ts";
+import { add, complement, exactly, intersect, PROBABILITIES, width } from "../../numeric/interval.ts";
 import type { Bound, Comparison, Reward } from "../../query/query.ts";
 import { passageMoment } from "../absorption/totals.ts";
-import { isAccurateProbability } from "../accuracy.ts";
+import { allowedProbabilityWidth, isAccurateProbability } from "../accuracy.ts";
 import { boundedUntilProbability } from "../distribution/accrued.ts";
 import { mirroredBound } from "../distribution/recursion/levels.ts";
 import { impulseRange } from "../distribution/recursion/ranges.ts";
@@ -16,13 +17,16 @@ import { explore } from "../linear/graph.ts";
 import { earningRates } from "../linear/rewards.ts";
 import type { Answer, Context, QuantityOf, TailSolver } from "../solver.ts";
 import { substep } from "../substep.ts";
+import { tailsOfFirst } from "../transient/first.ts";
 import { boundaryOf, jobOf } from "./job.ts";
 import { JobStatistics } from "./statistics.ts";
 
 type TotalUntil = QuantityOf<"totalUntil">;
 
 const OPPOSITE: Record<Comparison, Comparison> = { "<": ">=", "<=": ">", ">": "<=", ">=": "<" };
-const MOST_DOUBLINGS = 12;
+const FIRST_WIDTH = 0.01;
+/** In mean times to the event. */
+const LONGEST_HORIZON = 1e5;
 
 export const totalUntilTails: TailSolver<TotalUntil> = async (quantity, comparison, thresholds, context) => {
   const { gains, loses } = await signsOf(quantity, context);
@@ -65,28 +69,40 @@ async function asJob({ reward, passage }: TotalUntil, bound: Bound, context: Con
   return new JobStatistics(job).probability(comparison === "<" || comparison === "<=");
 }
 
-/** With rewards of both signs: the runs that meet the event within a horizon bound the probability from both sides. */
+/** With rewards of both signs: the runs that meet the event within a horizon are judged, and the others widen the interval. */
 async function overLongerHorizons({ reward, passage }: TotalUntil, bound: Bound, context: Context): Promise<Answer> {
-  const finer = substep(context, 1);
-  const rough = { ...finer, accuracy: { digits: 1 } };
+  const rough = { ...substep(context), accuracy: { digits: 1 } };
   const meanTime = (await passageMoment({ kind: "first", passage }, 1, rough)).bounds.upper;
   if (meanTime === Infinity) {
     const stopped = "no method bounds a total of both signs until an event that may never come";
     return { bounds: { lower: 0, upper: 1 }, method: context.method, stopped };
   }
-  let horizon = 8 * meanTime;
-  for (let doublings = 0; ; doublings++, horizon *= 2) {
-    const side = (comparison: Comparison): Promise<Answer> =>
-      boundedUntilProbability(
+  let answer: Answer = { bounds: PROBABILITIES, method: context.method };
+  try {
+    for (let horizon = meanTime, target = FIRST_WIDTH; ; ) {
+      const lateness = async (): Promise<number> =>
+        (await tailsOfFirst({ kind: "first", passage }, ">", [horizon], rough))[0].bounds.upper;
+      let late = await lateness();
+      for (; late > target / 2 && horizon < LONGEST_HORIZON * meanTime; late = await lateness()) horizon *= 1.25;
+
+      // The smaller side is the one that keeps its digits.
+      const isOpposite = answer.bounds.lower > 0.5;
+      const comparison = isOpposite ? OPPOSITE[bound.comparison] : bound.comparison;
+      const side = await boundedUntilProbability(
         { kind: "boundedUntil", passage, horizon, reward, comparison, threshold: bound.threshold },
-        finer,
+        { ...substep(context), accuracy: { ...context.accuracy, epsilon: target / 4 } },
       );
-    const [hit, miss] = [await side(bound.comparison), await side(OPPOSITE[bound.comparison])];
-    const bounds = { lower: hit.bounds.lower, upper: complement(miss.bounds).upper };
-    const stopped = hit.stopped ?? miss.stopped;
-    if (isAccurateProbability(context.accuracy, bounds) || stopped !== undefined || doublings === MOST_DOUBLINGS) {
-      return { ...hit, bounds, stopped };
+      const found = add(side.bounds, { lower: 0, upper: late });
+      const bounds = intersect(answer.bounds, isOpposite ? complement(found) : found);
+      answer = { ...side, bounds };
+      if (isAccurateProbability(context.accuracy, bounds) || side.stopped !== undefined || width(bounds) > target)
+        return answer;
+      context.progress({ method: side.method, bounds });
+      target = Math.max(allowedProbabilityWidth(context.accuracy, bounds), FIRST_WIDTH * width(bounds) ** 2) * 0.9;
     }
+  } catch (error) {
+    if (!(error instanceof LimitReached)) throw error;
+    return { ...answer, stopped: error.message };
   }
 }
 
