@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { BOUNDED_UNTIL, baseline, benchmarkModel, MULTIPROCESSOR, mrmcBoundedUntil, prism } from "./peers.js";
-import { COMMAND, markward, median, megabytes, once, scratch } from "./process.js";
+import { markward, megabytes, once, scratch, sideBySide } from "./process.js";
 
 const shown = (value) => Number(value.toPrecision(value < 100 ? 2 : 3));
 const time = ({ seconds }) => `${shown(seconds)} s`;
@@ -32,14 +32,15 @@ function agree(ours, { value }, tolerance) {
   }
 }
 
-function faster(job, ours, name, peer, goal, tolerance) {
+function faster(job, program, name, peerProgram, goal, tolerance) {
+  const [ours, peer] = sideBySide(program, peerProgram);
   if (!peer) return { job, measured: time(ours) };
   agree(converged(ours), peer, tolerance);
   return atLeast(job, `${time(ours)}; ${name} ${time(peer)}`, peer.seconds / ours.seconds, goal, "× faster");
 }
 
 const within = (job, goal, ...words) => {
-  const run = markward(...words);
+  const [run] = sideBySide(markward(...words));
   if (run.results) converged(run);
   return atMost(job, "", run.seconds, goal, " s");
 };
@@ -56,9 +57,9 @@ const search = (threshold, threads) => [
 ];
 
 function paths() {
-  const [one, two] = [markward(...search("1e-19", "1")), markward(...search("1e-19", "2"))];
-  const [longOne, longTwo] = ["1", "2"].map((threads) => markward(...search("1e-21", threads)));
-  const c = baseline("paths", "1", "0.9", "1e-19");
+  const onThreads = (threshold) => ["1", "2"].map((threads) => markward(...search(threshold, threads)));
+  const [one, two, c] = sideBySide(...onThreads("1e-19"), baseline("paths", "1", "0.9", "1e-19"));
+  const [longOne, longTwo] = sideBySide(...onThreads("1e-21"));
   const rate = one.stats.paths / one.seconds / 1e6;
   agree(one, two, 1e-12);
   if (c) agree(one, c, 1e-10);
@@ -93,7 +94,7 @@ function until() {
 
 function sericola() {
   const job = "`sericola`, 10 years, level 0.8";
-  const ours = markward(
+  const program = markward(
     ...PERFORMABILITY,
     "--set",
     "mission=10 years",
@@ -104,7 +105,7 @@ function sericola() {
     "--threads",
     "1",
   );
-  const c = baseline("sericola", "10", "0.8", "3e-8");
+  const [ours, c] = sideBySide(program, baseline("sericola", "10", "0.8", "3e-8"));
   if (!c) return [{ job, measured: time(ours) }];
   agree(converged(ours), c, 4e-8);
   return [
@@ -122,7 +123,7 @@ function imported() {
   const [cluster, kanban] = [benchmarkModel("cluster.sm"), benchmarkModel("kanban.sm")];
   if (!cluster) return [];
   const counting = ["states", cluster, "--set", "N=128"];
-  const [ours, built] = [markward(...counting), prism(cluster, "-const", "N=128", "-explicit")];
+  const [ours, built] = sideBySide(markward(...counting), prism(cluster, "-const", "N=128", "-explicit"));
   if (built && built.states !== ours.states) throw new Error(`PRISM has ${built.states} states, not ${ours.states}`);
   const beside = (name, file, constant, property, flags, goal) =>
     faster(
@@ -155,8 +156,8 @@ function startUp() {
   const [mrm, sm] = [join(scratch, "unit.mrm"), join(scratch, "unit.sm")];
   writeFileSync(mrm, "system Unit { fails at 1 recovers at 9 }\nmeasure working = P(at(up, 1))\n");
   writeFileSync(sm, "ctmc module unit u : bool init true; [] u -> 1 : (u'=false); [] !u -> 9 : (u'=true); endmodule\n");
-  const [ours, node] = [markward("solve", mrm), median(() => once(process.execPath, ["-e", "0"]))];
-  const peer = prism(sm, "-pf", "P=? [ F[1,1] u ]");
+  const [ours, node] = sideBySide(markward("solve", mrm), () => once(process.execPath, ["-e", "0"]));
+  const [peer] = sideBySide(prism(sm, "-pf", "P=? [ F[1,1] u ]"));
   if (peer) agree(ours, peer, 1e-5);
   const measured = `${time(ours)}; \`node -e 0\` ${time(node)}${peer ? `; PRISM ${time(peer)}` : ""}`;
   return [atMost("a two-state model", measured, ours.seconds / node.seconds, 2, "× Node's time")];
@@ -190,16 +191,14 @@ function auto() {
   const cases = Object.entries(DISTRIBUTIONS).flatMap(([file, measures]) => measures.map((measure) => [file, measure]));
   const ratios = cases.map(([file, measure]) => {
     const words = ["solve", `examples/${file}.mrm`, "--measure", measure];
-    const chosen = converged(markward(...words));
     // A method that needs longer than `auto` is not the best.
-    const limit = ["--time-limit", `${chosen.seconds.toFixed(3)}`];
-    const finishes = (method) =>
-      JSON.parse(
-        once(process.execPath, [COMMAND, ...words, "--method", method, ...limit, "--json"], { allowed: [0, 3] }).stdout,
-      ).results[0].converged;
-    const named = ["paths", "merged", "sericola", "silva-gail"]
-      .filter(finishes)
-      .map((method) => markward(...words, "--method", method));
+    const limit = ["--time-limit", converged(markward(...words)()).seconds.toFixed(3)];
+    const finishers = ["paths", "merged", "sericola", "silva-gail"].filter(
+      (method) => markward(...words, "--method", method, ...limit)().converged,
+    );
+    const [chosen, ...named] = sideBySide(
+      ...["auto", ...finishers].map((method) => markward(...words, "--method", method)),
+    );
     for (const other of named) agree(chosen, other, 2e-6);
     return {
       name: `${file}, \`${measure}\``,
@@ -215,7 +214,7 @@ function auto() {
 function growth() {
   const series = (job, count, unit, runs) => {
     const measured = runs.map((words) => {
-      const run = markward(...words);
+      const [run] = sideBySide(markward(...words));
       return `${count(run).toLocaleString("en")} ${unit}: ${time(run)}, ${shown(megabytes(...words))} MB`;
     });
     return { job, measured: measured.join("; ") };

@@ -1,8 +1,8 @@
-// The programs beside which Markward is measured. Each gives undefined where it is not to be had.
+// The programs beside which Markward is measured. Each is undefined where it is not to be had.
 import { spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { join } from "node:path";
-import { COMMAND, median, once, scratch } from "./process.js";
+import { COMMAND, once, scratch } from "./process.js";
 
 const { PRISM, MRMC, PRISM_BENCHMARKS, CC = "cc" } = process.env;
 
@@ -36,20 +36,24 @@ export function baseline(name, ...words) {
   const program = join(scratch, name);
   if (spawnSync(CC, ["-O3", "-o", program, `bench/baselines/${name}.c`, "-lm"]).status !== 0) return undefined;
   const stem = multiprocessorChain();
-  const { seconds, stdout } = median(() => once(program, [`${stem}.tra`, `${stem}.rew`, ...words]));
-  const output = JSON.parse(stdout);
-  return { ...output, solving: output.seconds, seconds };
+  return () => {
+    const { seconds, stdout } = once(program, [`${stem}.tra`, `${stem}.rew`, ...words]);
+    const output = JSON.parse(stdout);
+    return { ...output, solving: output.seconds, seconds };
+  };
 }
 
 export function prism(...words) {
   if (!PRISM) return undefined;
-  const { seconds, stdout } = median(() => once(PRISM, [...words, "-javamaxmem", "4g"]));
-  const figure = (pattern) => Number(pattern.exec(stdout)?.[1]);
-  return {
-    seconds,
-    value: figure(/^Result: (\S+)/m),
-    states: figure(/^States: +(\d+)/m),
-    building: figure(/^Time for model construction: ([\d.]+)/m),
+  return () => {
+    const { seconds, stdout } = once(PRISM, [...words, "-javamaxmem", "4g"]);
+    const figure = (pattern) => Number(pattern.exec(stdout)?.[1]);
+    return {
+      seconds,
+      value: figure(/^Result: (\S+)/m),
+      states: figure(/^States: +(\d+)/m),
+      building: figure(/^Time for model construction: ([\d.]+)/m),
+    };
   };
 }
 
@@ -65,6 +69,8 @@ export function mrmcBoundedUntil() {
     "quit\n",
   ].join("\n");
   const files = [`${stem}.tra`, `${stem}.lab`, `${stem}.working_computers.rew`];
-  const { seconds, stdout } = median(() => once(MRMC, ["csrl", ...files], { input }));
-  return { seconds, value: Number(/Probabilty = ([\d.e+-]+)/.exec(stdout)?.[1]) };
+  return () => {
+    const { seconds, stdout } = once(MRMC, ["csrl", ...files], { input });
+    return { seconds, value: Number(/Probabilty = ([\d.e+-]+)/.exec(stdout)?.[1]) };
+  };
 }

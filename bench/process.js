@@ -7,9 +7,9 @@ import { join } from "node:path";
 export const scratch = mkdtempSync(join(tmpdir(), "markward-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 
-/** A quick process is run again and again within this time, and its median counts. */
-const SECONDS_PER_JOB = 3;
-const MOST_RUNS = 21;
+/** Quick processes are run again and again within this time each, and the median counts. */
+const SECONDS_PER_JOB = 6;
+const [FEWEST_RUNS, MOST_RUNS] = [3, 31];
 
 export function once(command, words, { input, allowed = [0] } = {}) {
   const began = performance.now();
@@ -18,22 +18,27 @@ export function once(command, words, { input, allowed = [0] } = {}) {
   return { seconds: (performance.now() - began) / 1000, stdout, stderr };
 }
 
-export function median(run) {
-  const runs = [run()];
-  const count = Math.min(
-    MOST_RUNS,
-    Math.max(runs[0].seconds < 2 * SECONDS_PER_JOB ? 3 : 1, SECONDS_PER_JOB / runs[0].seconds),
+/** The median run of each program. They take turns, so that a slow spell of the machine meets them all. */
+export function sideBySide(...programs) {
+  const round = () => programs.map((program) => program?.());
+  const rounds = [round()];
+  const slowest = Math.max(...rounds[0].map((run) => run?.seconds ?? 0));
+  while (rounds.length < Math.min(MOST_RUNS, Math.max(FEWEST_RUNS, SECONDS_PER_JOB / slowest))) rounds.push(round());
+  return programs.map(
+    (program, index) =>
+      program && rounds.map((runs) => runs[index]).sort((a, b) => a.seconds - b.seconds)[rounds.length >> 1],
   );
-  while (runs.length < count) runs.push(run());
-  return runs.sort((a, b) => a.seconds - b.seconds)[runs.length >> 1];
 }
 
 export const COMMAND = "dist/markward.cjs";
 
+/** A program: each call of it is one run. */
 export function markward(...words) {
-  const { seconds, stdout } = median(() => once(process.execPath, [COMMAND, ...words, "--json"], { allowed: [0, 3] }));
-  const output = JSON.parse(stdout);
-  return { seconds, ...output, ...output.results?.[0] };
+  return () => {
+    const { seconds, stdout } = once(process.execPath, [COMMAND, ...words, "--json"], { allowed: [0, 3] });
+    const output = JSON.parse(stdout);
+    return { seconds, ...output, ...output.results?.[0] };
+  };
 }
 
 /** The peak resident memory, from a run of its own, since asking for it takes a little time. */
