@@ -1,6 +1,7 @@
 /** Emits the keeping of a closed member's outcomes as moves, which its owner then replays. */
 import { eachOutcome } from "./firing.ts";
 import { bagOf, before, draft, recordsOf, type View, variableOf } from "./names.ts";
+import { keepsOwnInstants } from "./own-instants.ts";
 import { type Place, valueCount } from "./place.ts";
 import { literal, type Program } from "./program.ts";
 import { tellOwner } from "./status.ts";
@@ -38,8 +39,33 @@ export function fireIn(members: Place, events: keyof typeof SLOTS, times: string
     members.shared.length === 0
       ? SLOTS[events]
       : `${SLOTS[events]} * ${members.sharedValues} + ${sharedNumber(members, before)}`;
-  const moves = `${member}.moves[${slot}] ??= recorder${index}.begin().end(${events}${index}(${recordsOf(members)}, 1${rank}))`;
+  const recorded = `recorder${index}.begin().end(${events}${index}(${recordsOf(members)}, 1${rank}))`;
+  const goesOn = events === "activities" && keepsOwnInstants(members);
+  const moves = `${member}.moves[${slot}] ??= ${goesOn ? `withInstants${index}(${recordsOf(owner)}, ${recorded})` : recorded}`;
   return `replay${index}(${recordsOf(owner)}, ${member}, ${moves}, ${times})`;
+}
+
+function setShared(members: Place, view: View): string[] {
+  return digitsOf(members).map(
+    ({ access, min, base, stride }) => `${access(view)} = ${min} + (move.shared / ${stride} | 0) % ${base};`,
+  );
+}
+
+/** Carries each move on through the instant that it enables, if any. */
+function emitWithInstants(program: Program, members: Place, owner: Place): void {
+  const { index } = members;
+  const after: View = (record) => `after${record.index}`;
+  program.define(
+    `withInstants${index}(${recordsOf(owner)}, moves)`,
+    `return recorder${index}.carriedOn(moves, (move) => {`,
+    owner.records.map(
+      (record) => `const ${after(record)} = Object.assign(new Record${record.index}(), ${before(record)});`,
+    ),
+    setShared(members, after),
+    `const ${after(members)} = members${index}.records[move.target], rank = urgency${index}(${recordsOf(members, after)});`,
+    `return rank > 0 && recorder${index}.begin().end(instants${index}(${recordsOf(members, after)}, 1, rank));`,
+    "});",
+  );
 }
 
 export function emitKeptMoves(program: Program, members: Place, owner: Place): void {
@@ -50,15 +76,14 @@ export function emitKeptMoves(program: Program, members: Place, owner: Place): v
     `emit${index}(rate, event)`,
     `recorder${index}.add(members${index}.intern(), ${sharedNumber(members, draft)}, rate, event);`,
   );
+  if (keepsOwnInstants(members)) emitWithInstants(program, members, owner);
   program.define(
     `replay${index}(${recordsOf(owner)}, ${member}, { moves, total, weight }, times)`,
     !owner.enclosure.owner && ["if (tangible === rateSum) {", "rateSum.total += times * total;", "return 0;", "}"],
     "for (let i = 0; i < moves.length; i++) {",
     "const move = moves[i], rate = times * move.rate;",
     eachOutcome(owner, "move.event", [
-      digitsOf(members).map(
-        ({ access, min, base, stride }) => `${access(draft)} = ${min} + (move.shared / ${stride} | 0) % ${base};`,
-      ),
+      setShared(members, draft),
       `${bagOf(members, draft)} = draftBag${index}.replace(${bagOf(members, before)}, ${member}.id, move.target);`,
       "outcome.earnAll(move.impulses);",
       tellOwner(program, members, `${member}.status < STALLED && members${index}.statuses[move.target] >= STALLED`),

@@ -1,3 +1,4 @@
+import { addImpulses } from "./instant-graph.ts";
 import type { Outcome } from "./outcome.ts";
 
 /** One thing that can happen to a closed member. */
@@ -35,14 +36,36 @@ export class Recorder {
 
   add(target: number, shared: number, rate: number, event: number): void {
     const { impulses, weight } = this.outcome;
-    const effect = `${target} ${shared} ${impulses ?? ""}`;
-    const twin = this.moves.get(effect);
-    if (twin) twin.rate += rate * weight;
-    else this.moves.set(effect, { target, shared, rate: rate * weight, event, impulses: impulses?.slice() });
+    this.keep({ target, shared, rate: rate * weight, event, impulses: impulses?.slice() });
+  }
+
+  /** Each move followed by the instants that `instantsAfter` finds for it. That may use this recorder. */
+  carriedOn({ moves }: Moves, instantsAfter: (move: Move) => Moves | false): Moves {
+    const carried = moves.flatMap((move) => {
+      const instants = instantsAfter(move);
+      if (!instants) return [move];
+      return instants.moves.map(({ target, shared, rate, impulses }) => ({
+        target,
+        shared,
+        rate: move.rate * (rate / instants.weight),
+        event: move.event,
+        impulses: addImpulses(move.impulses, impulses),
+      }));
+    });
+    this.begin();
+    for (const move of carried) this.keep(move);
+    return this.end();
   }
 
   end(weight = 0): Moves {
     const moves = [...this.moves.values()];
     return { moves, total: moves.reduce((sum, { rate }) => sum + rate, 0), weight };
+  }
+
+  private keep(move: Move): void {
+    const effect = `${move.target} ${move.shared} ${move.impulses ?? ""}`;
+    const twin = this.moves.get(effect);
+    if (twin) twin.rate += move.rate;
+    else this.moves.set(effect, move);
   }
 }

@@ -26,6 +26,48 @@ test.each([
   expect(compare(readFileSync(path, "utf8"), 1000)).toMatchObject({ verdict: "same", states });
 });
 
+const network = (instants, others = "") => `
+  component Inner(var lost) {
+    var hit: bool = false
+    activity strike at 1 when lost < 2 { hit = true; earn r 1 }
+    instant take weight 3 when hit { hit = false; lost = min(2, lost + 1) }
+  }
+  component Node(var lost) {
+    var phase: 0..2 = 0
+    part inner: Inner(lost)[1]
+    activity start at 2 - lost / 2 when phase == 0 { case 0.25 { phase = 1; lost = 0 } else { phase = 2; earn r 2 } }
+    ${instants}
+  }
+  system S { var lost: 0..2 = 0  part nodes: Node(lost)[2]  ${others} }
+  reward r = lost`;
+
+test.each([
+  [
+    "one after another",
+    "instant a when phase == 2 { phase = 1; earn r lost }  instant b when phase == 1 { phase = 0 }",
+  ],
+  [
+    "racing",
+    "instant a weight phase when phase > 0 { phase = 0; lost = 2 }  instant b when phase == 2 { phase = 0; earn r 5 }",
+  ],
+  [
+    "by priority",
+    "instant a when phase > 0 { phase = 0; lost = 1 }  instant b priority 1 when phase == 2 { phase = 1; earn r 5 }",
+  ],
+  [
+    "in a loop",
+    "instant a when phase == 2 { case 0.5 { phase = 1 } else { phase = 0 } }  instant b when phase == 1 { phase = 2 }",
+  ],
+  ["waiting on a shared variable", "instant a when phase > 0 and lost == 0 { phase = 0; lost = 1 }"],
+  [
+    "beside the owner's",
+    "instant a when phase > 0 { phase = 0; lost = 2 - lost }",
+    "instant b when lost == 0 { lost = 1 }",
+  ],
+])("so is a network whose members have instants %s", (_, instants, others) => {
+  expect(compare(network(instants, others), 1000).verdict).toBe("same");
+});
+
 describe("the comparison", () => {
   const state = (form, rate, ...moves) => ({
     form,
