@@ -1,4 +1,4 @@
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { Budget } from "../../src/chain/budget.ts";
 import { Cache } from "../../src/solvers/distribution/paths/cache.ts";
 import { CAPACITY, Explorer } from "../../src/solvers/distribution/paths/explorer.ts";
@@ -61,6 +61,9 @@ describe("threads", () => {
   };
 
   test.each(ACCURACIES)("agree with one thread at %o", async (accuracy) => {
+    // These threads take turns at pauses, which must not depend on the clock.
+    const pausing = vi.spyOn(Budget.prototype, "due").mockReturnValue(true);
+    onTestFinished(() => pausing.mockRestore());
     let helped = 0;
     const threads = {
       count: 3,
