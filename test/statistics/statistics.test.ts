@@ -31,6 +31,8 @@ test.each([
   [ticking, "quantile(at(n, 1), 95%)", 6],
   [forked, "quantile(first(s == 1), 20%)", log(3)],
   [forked, "quantile(first(s == 1), 50%)", Infinity],
+  [forked, "quantile(total(-1, first(s == 1)), 69%)", -Infinity],
+  [forked, "quantile(total(-1, first(s == 1)), 85%)", -log(2)],
   [forked, "quantile(longrun(s), 25%)", 1],
   [mortal, "SD(first(down))", 0.5],
   [ticking, "SD(total(r, 2))", sqrt(6)],
@@ -67,6 +69,14 @@ describe("a curve", () => {
     expect(points.filter((_, i) => isJump(i) && points[i].x <= 8).map(({ x }) => x)).toEqual(atoms);
     expect(points[0].value).toBeGreaterThan(0.999);
     expect(points.at(-1).value - Math.max(0, above(model === ticking ? 50 : 1e300))).toBeLessThan(1e-3);
+  });
+
+  test("of a total that may fall without end starts where its finite values do", async () => {
+    const { points, converged } = await solved(forked, "distribution(total(-1, first(s == 1)))");
+    expect(converged).toBe(true);
+    expect(points[0].value).toBeGreaterThan(0.299);
+    expect(points[0].x).toBeGreaterThan(-20);
+    for (const { x, value } of points) expect(value).toBeCloseTo(0.3 * (1 - exp(Math.min(0, x))), 6);
   });
 
   test("keeps an atom that holds nearly all", async () => {

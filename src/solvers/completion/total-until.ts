@@ -23,6 +23,11 @@ import { JobStatistics } from "./statistics.ts";
 
 type TotalUntil = QuantityOf<"totalUntil">;
 
+interface Signs {
+  readonly gains: boolean;
+  readonly loses: boolean;
+}
+
 const OPPOSITE: Record<Comparison, Comparison> = { "<": ">=", "<=": ">", ">": "<=", ">=": "<" };
 const FIRST_WIDTH = 0.01;
 /** In mean times to the event. */
@@ -41,7 +46,7 @@ export const totalUntilTails: TailSolver<TotalUntil> = async (quantity, comparis
 };
 
 /** Over all that comes before the event. A job would not see what follows its completion. */
-async function signsOf({ reward, passage }: TotalUntil, context: Context): Promise<{ gains: boolean; loses: boolean }> {
+async function signsOf({ reward, passage }: TotalUntil, context: Context): Promise<Signs> {
   const { chain, start } = context;
   const { min, max } = chain.generator.observables[reward.rate];
   const impulses = impulseRange({ reward }, chain.generator);
@@ -106,18 +111,34 @@ async function overLongerHorizons({ reward, passage }: TotalUntil, bound: Bound,
   }
 }
 
-/** That the run ends in a closed class where nothing accrues. */
-export async function totalIsFinite({ reward, passage }: TotalUntil, context: Context): Promise<Answer> {
+export function totalIsFinite(quantity: TotalUntil, context: Context): Promise<Answer> {
+  return endsInClass(quantity, ({ gains, loses }) => !gains && !loses, context);
+}
+
+/** It leaves out classes with both signs, so it may be less than P(total = -∞). */
+export function totalFallsForever(quantity: TotalUntil, context: Context): Promise<Answer> {
+  return endsInClass(quantity, ({ gains, loses }) => loses && !gains, context);
+}
+
+/** That the run ends in a closed class whose rewards have the wanted signs. */
+async function endsInClass(
+  { reward, passage }: TotalUntil,
+  isWanted: (signs: Signs) => boolean,
+  context: Context,
+): Promise<Answer> {
   const { chain, start, accuracy } = context;
   const effort = new Effort(context);
   const graph = await explore(start.states, context, boundaryOf(passage, chain));
   const components = new Components(graph, effort);
   const { gains, losses } = earningRates(graph, chain, reward, 1, effort);
-  const accrues = (node: number): boolean => gains.upper[node] > 0 || losses.upper[node] > 0;
+  const signsIn = (nodes: Int32Array): Signs => ({
+    gains: nodes.some((node) => gains.upper[node] > 0),
+    loses: nodes.some((node) => losses.upper[node] > 0),
+  });
   return probabilityAnswer(accuracy, effort, async (opposite, tolerance) => {
     const ends = effort.doubles(components.count);
     for (const closed of components.closed())
-      ends[closed] = Number(components.members(closed).some(accrues) === opposite);
+      ends[closed] = Number(isWanted(signsIn(components.members(closed))) !== opposite);
     return meanAtStart(await meanEnding(graph, components, exactVector(ends), tolerance, effort), graph.sources, start);
   });
 }

@@ -5,7 +5,7 @@ import type { Comparison, Quantity } from "../../query/query.ts";
 import { tails } from "../dispatch.ts";
 import type { Answer, Context } from "../solver.ts";
 import { substep } from "../substep.ts";
-import { finiteness, reachBeforeFiniteness } from "./finiteness.ts";
+import { finiteness, leastBottomless, reachBeforeFiniteness } from "./finiteness.ts";
 import { type Landscape, landscapeOf } from "./landscape.ts";
 import { distinct } from "./survey.ts";
 
@@ -84,17 +84,19 @@ class Sketch {
   /** The stretch outside which next to no finite values lie. */
   async extent(landscape: Landscape): Promise<[number, number]> {
     const { centre, spread, least, most } = landscape;
+    const doubtfulReach = spread * reachBeforeFiniteness(landscape);
     let from = centre;
+    let bottomless: number | undefined;
     for (let reach = spread; from > least && reach < FARTHEST; reach *= 2) {
       from = Math.max(least, centre - 2 * reach);
-      if (from > least && (await this.leastChance("<", from)) <= TAIL) break;
+      if (reach >= doubtfulReach) bottomless ??= await leastBottomless(this.quantity, this.context);
+      if (from > least && (await this.leastChance("<", from)) <= (bottomless ?? 0) + TAIL) break;
     }
     let to = centre;
     let finite: number | undefined;
     for (let reach = spread; to < most && reach < FARTHEST; reach *= 2) {
       to = Math.min(most, centre + 2 * reach);
-      if (reach >= spread * reachBeforeFiniteness(landscape))
-        finite ??= (await finiteness(this.quantity, this.context)).lower;
+      if (reach >= doubtfulReach) finite ??= (await finiteness(this.quantity, this.context)).lower;
       if (to < most && (await this.leastChance(">", to)) <= 1 - (finite ?? 1) + TAIL) break;
     }
     return [from, to];

@@ -2,7 +2,7 @@ import { exactly, type Interval } from "../../numeric/interval.ts";
 import type { Quantity } from "../../query/query.ts";
 import { reachProbability } from "../absorption/reach.ts";
 import { isEverCompleted } from "../completion/completion.ts";
-import { totalIsFinite } from "../completion/total-until.ts";
+import { totalFallsForever, totalIsFinite } from "../completion/total-until.ts";
 import type { Context } from "../solver.ts";
 import type { Landscape } from "./landscape.ts";
 
@@ -25,4 +25,9 @@ export async function finiteness(quantity: Quantity, context: Context): Promise<
     default:
       return exactly(1);
   }
+}
+
+/** A lower bound on the probability that the quantity is minus infinity. */
+export async function leastBottomless(quantity: Quantity, context: Context): Promise<number> {
+  return quantity.kind === "totalUntil" ? (await totalFallsForever(quantity, context)).bounds.lower : 0;
 }

@@ -6,7 +6,7 @@ import { allowedWidth, isAccurate } from "../accuracy.ts";
 import { tails } from "../dispatch.ts";
 import type { Answer, Context } from "../solver.ts";
 import { substep } from "../substep.ts";
-import { finiteness, reachBeforeFiniteness } from "./finiteness.ts";
+import { finiteness, leastBottomless, reachBeforeFiniteness } from "./finiteness.ts";
 import { type Landscape, landscapeOf } from "./landscape.ts";
 import { distinct } from "./survey.ts";
 
@@ -110,12 +110,24 @@ class QuantileSearch {
       const shortfall = Math.log1p(-this.probability) / Math.log1p(-this.low.chance);
       reach *= isPassage && shortfall < 4 ? Math.max(1.5, 1.2 * shortfall) : 4;
       if (this.last.stopped !== undefined) return;
-      if (this.low.x - centre < doubtfulReach || this.high.x < Infinity) continue;
+      const outwards = Math.max(this.low.x - centre, centre - this.high.x);
+      if (outwards < doubtfulReach || width(this.bounds) < Infinity) continue;
       doubtfulReach = Infinity;
-      const finite = await finiteness(this.quantity, { ...substep(this.context), accuracy: { digits: 9 } });
-      if (finite.upper < this.probability) this.low = this.high;
-      else if (finite.lower <= this.probability) return;
+      if (await this.endsAtInfinity()) return;
     }
+  }
+
+  /** Closes the bracket on its open end if the quantile is proved to lie there. Gives whether to search no further. */
+  private async endsAtInfinity(): Promise<boolean> {
+    const context = { ...substep(this.context), accuracy: { digits: 9 } };
+    if (this.high.x < Infinity) {
+      const isBottomless = (await leastBottomless(this.quantity, context)) >= this.probability;
+      if (isBottomless) this.high = this.low;
+      return isBottomless;
+    }
+    const finite = await finiteness(this.quantity, context);
+    if (finite.upper < this.probability) this.low = this.high;
+    return finite.lower <= this.probability;
   }
 
   /** Points that close in on the guess, and the middle in case that is poor. */
