@@ -18,6 +18,9 @@ export class LimitReached extends Error {
   override readonly name = "LimitReached";
 }
 
+/** Unlike other limits, it may spare a method that needs less. */
+export class OutOfMemory extends LimitReached {}
+
 const SLICE_MILLISECONDS = 40;
 /** Loops get this long after the deadline to stop by themselves, with what they have. */
 const GRACE_MILLISECONDS = 200;
@@ -87,8 +90,8 @@ export class Budget implements MemoryGuard {
     if (bytes >= SMALL_ALLOCATION && !(bytes <= Math.min(this.bytesLeft, LARGEST_ALLOCATION))) throw this.outOfMemory();
   }
 
-  private outOfMemory(): LimitReached {
+  outOfMemory(): OutOfMemory {
     this.shortages++;
-    return new LimitReached(`the memory limit of ${Math.round(this.memoryLimit / 2 ** 20)} MB was reached`);
+    return new OutOfMemory(`the memory limit of ${Math.round(this.memoryLimit / 2 ** 20)} MB was reached`);
   }
 }

@@ -1,7 +1,9 @@
 import { readFileSync } from "node:fs";
-import { expect, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { LimitReached } from "../../src/chain/budget.ts";
 import { compile, instantiate, solve } from "../../src/index.ts";
 import { auto } from "../../src/solvers/distribution/auto.ts";
+import { Transport } from "../../src/solvers/distribution/sericola/transport.ts";
 import { contextFor } from "../support/explicit.ts";
 import { generatorOf, probability, totalOf, walk } from "./support.ts";
 
@@ -56,4 +58,16 @@ test("if no method can finish, it gives each one's estimate and a true interval"
 test("a hopeless horizon is refused at once, and not sent back to auto", async () => {
   const { stopped } = await probability(walk([0, 1, 2], 1, 1, 1e13), ">", 1e13);
   expect(stopped).toMatch(/^no method is expected to finish \(sericola would need/);
+});
+
+test.each([
+  ["a shortage of memory", (budget) => budget.outOfMemory(), true],
+  ["any other limit", () => new LimitReached("the time limit was reached"), false],
+])("only a shortage of memory in sericola leads on to merged: %s", async (_, limit, isSolved) => {
+  const advance = vi.spyOn(Transport.prototype, "advance").mockImplementation(function () {
+    throw limit(this.budget);
+  });
+  onTestFinished(() => advance.mockRestore());
+  const result = await probability(walk([0, 1, 2], 1, 1, 1), ">", 1.5);
+  expect(result).toMatchObject({ converged: isSolved, method: isSolved ? "merged" : "sericola" });
 });

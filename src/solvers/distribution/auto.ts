@@ -24,9 +24,6 @@ const TRIAL_GROWTH = 1000;
 /** The share of the patience for the second choice, which is seldom the better. */
 const SECOND_SHARE = 0.05;
 
-/** A method that stops for a reason of its own names another, or has run out of memory. */
-const OWN_FAILURE = /--method|memory/;
-
 export const auto: DistributionMethod = {
   async solve(problem, context, patience) {
     if (context.accuracy.threshold !== undefined || context.shard) return paths.solve(problem, context, patience);
@@ -78,6 +75,8 @@ class Attempts {
   async make(method: DistributionMethod, patience: number): Promise<Answer> {
     const open = this.open();
     const problem = { ...this.problem, bounds: open.map((i) => this.problem.bounds[i]) };
+    const { budget } = this.context;
+    const earlierShortages = budget.shortages;
     const answers = await method.solve(problem, this.context, patience);
     for (const [at, i] of open.entries()) {
       const [known, found] = [this.best[i], answers[at]];
@@ -86,7 +85,8 @@ class Attempts {
     }
     const estimate = answers[0].stats?.estimatedWork;
     if (estimate !== undefined) this.estimates.set(answers[0].method, estimate);
-    this.canGoOn = answers.some(({ stopped }) => stopped !== undefined && OWN_FAILURE.test(stopped));
+    const isOwnFailure = estimate !== undefined || budget.shortages > earlierShortages;
+    this.canGoOn = isOwnFailure && answers.some(({ stopped }) => stopped !== undefined);
     return answers[0];
   }
 

@@ -1,5 +1,5 @@
 /** What the two recursive methods share: passes over a growing region, until the accuracy is met. */
-import { LimitReached } from "../../../chain/budget.ts";
+import { LimitReached, OutOfMemory } from "../../../chain/budget.ts";
 import { type Interval, intersect, PROBABILITIES, width } from "../../../numeric/interval.ts";
 import { type Accuracy, allowedProbabilityWidth, allowedWidth, isAccurateProbability } from "../../accuracy.ts";
 import type { Answer, Context, Counts } from "../../solver.ts";
@@ -72,7 +72,7 @@ export async function tighten(
     }
   } catch (error) {
     if (!(error instanceof LimitReached)) throw error;
-    stopped = error.message.includes("memory") ? `${error.message}; ${advice}` : error.message;
+    stopped = error instanceof OutOfMemory ? `${error.message}; ${advice}` : error.message;
     if (error instanceof OutOfPatience) {
       stopped = `the ${method} method ${error.message}; ${advice}`;
       stats = { ...stats, estimatedWork: error.estimatedWork };

@@ -1,4 +1,4 @@
-import { type Budget, LimitReached } from "../../../chain/budget.ts";
+import type { Budget } from "../../../chain/budget.ts";
 import { Workspace } from "../../../kernels/workspace.ts";
 import type { Columns } from "../recursion/columns.ts";
 import type { Levels } from "../recursion/levels.ts";
@@ -57,6 +57,7 @@ export class Transport {
   readonly edgeWidth: number;
   private readonly kernel: Kernel;
   private readonly columns: Columns;
+  private readonly budget: Budget;
   private readonly scratch: Float64Array;
   /** The index of position 0 in `scratch`. */
   private readonly margin: number;
@@ -66,6 +67,7 @@ export class Transport {
     const { nodeCount, first, sources, chances } = columns;
     const bands = rates.length - 1;
     this.columns = columns;
+    this.budget = budget;
     this.edgeWidth = lastCount < Infinity ? wholeBlocks(lastCount + 1) : 0;
     this.margin = wholeBlocks(bands + BLOCK);
     const positions = this.edgeWidth || wholeBlocks(bands * (lastStep + 1) + 1);
@@ -103,7 +105,7 @@ export class Transport {
     const { kernel } = this;
     const { nodeCount, sources } = this.columns;
     if (!kernel.advance(first, first + count, allowance / (DROPS_PER_VISIT * nodeCount))) {
-      throw new LimitReached("the recursion needs more memory than the limit allows");
+      throw this.budget.outOfMemory();
     }
     this.storage = Math.max(this.storage, (2 * kernel.fullest.value) / 8);
     const work = WORK.cell * kernel.cells.value + count * (WORK.edge * sources.length + WORK.node * nodeCount);
