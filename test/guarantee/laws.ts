@@ -6,6 +6,7 @@ import * as linear from "../linear/reference.ts";
 import { accruedReference } from "../support/accrued-reference.ts";
 import * as transient from "../transient/reference.ts";
 import { earns, GOAL, rewardOf, SAFE, SPEED, VALUE, withEscape } from "./chains.ts";
+import { signedTail } from "./signed-reference.ts";
 import { pace, staged, workReference } from "./work-reference.ts";
 
 const { exact, sum, statesOf } = linear;
@@ -132,6 +133,17 @@ export function totalUntil(given, passage, sign) {
       if (!linear.alwaysEndsIn(stopped, rests)) return sign && INFINITY.times(sign ** order);
       return linear.atStart(chain, linear.totalMoments(stopped, values, order, true));
     },
+  };
+}
+
+/** The chain has no cycles. */
+export function signedUntil(chain) {
+  const { goal, stopped } = passageOn(chain, {});
+  const values = chain.observables[VALUE].map((value, state) => (goal[state] ? 0 : value));
+  return {
+    quantity: { kind: "totalUntil", reward: rewardOf(chain, VALUE), passage: { goal: GOAL } },
+    thresholds: [-1, -0.5, -0.25, 0, 0.25, 0.5, 1],
+    tail: (comparison, x) => fromAbove(comparison, signedTail(stopped, values, x, isStrictlyAbove(comparison))),
   };
 }
 

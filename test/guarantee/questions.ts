@@ -111,6 +111,18 @@ function withSign(chain, sign) {
   return { ...chain, edges, observables: chain.observables.with(VALUE, values) };
 }
 
+/** Gains and losses in any order, on the way to the last state. */
+function oneWayChain(random) {
+  const chain = randomChain(random);
+  const states = [...chain.observables[VALUE].keys()];
+  const forwards = chain.edges.filter(([from, to]) => to > from);
+  const deadEnds = states.slice(0, -1).filter((state) => !forwards.some(([from]) => from === state));
+  const edges = [...forwards, ...deadEnds.map((state) => [state, state + 1, 1, 0])];
+  const values = states.map(() => random.pick([0, 0, -1, 2]));
+  const goal = states.map((state) => Number(state === states.length - 1));
+  return { ...chain, edges, observables: chain.observables.with(VALUE, values).with(GOAL, goal) };
+}
+
 const anyChain = (random) => randomChain(random, { mostStates: 6 });
 const smallChain = (random) => randomChain(random, { mostStates: 4 });
 const workChain = (kind) => (random) => randomChain(random, { mostStates: kind === "erlang" ? 3 : 4, isSigned: false });
@@ -134,6 +146,7 @@ const QUANTITIES = {
     (chain, random) => laws.totalUntil(chain, passageOf(random), -1),
   ],
   "both until": [anyChain, (chain, random) => laws.totalUntil(chain, passageOf(random)), ["moment", "deviation"]],
+  "both until, one way": [oneWayChain, laws.signedUntil, ["probability", "quantile", "distribution"]],
 };
 for (const [kind, work] of Object.entries(WORK)) {
   QUANTITIES[`${kind} completion`] = [

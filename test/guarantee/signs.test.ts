@@ -1,4 +1,4 @@
-// No reference gives the tails of a total that has both signs until an event. So simulation judges them.
+// Totals of both signs until an event, against simulation.
 import { expect, test } from "vitest";
 import { solve } from "../../src/index.ts";
 import { explicitGenerator } from "../support/explicit.ts";
