@@ -122,22 +122,25 @@ export async function explore(from: ArrayLike<number>, context: Context, boundar
   return explorer.finish(sources);
 }
 
-/** Calls `visit` for each transition on which `reward` earns, those from a node to itself included. */
-export function forEachImpulse(
-  graph: Graph,
-  chain: Chain,
-  reward: Reward,
-  visit: (node: number, target: number, rate: number, impulse: number) => void,
-): void {
-  if (!reward.impulses?.length) return;
+type Visit = (node: number, target: number, rate: number, impulse: number) => void;
+
+/** Transitions from a node to itself are included. */
+export function forEachTransition(graph: Graph, chain: Chain, reward: Reward, visit: Visit): void {
   for (let node = 0; node < graph.size; node++) {
     if (graph.stops[node]) continue;
     const state = graph.states[node];
     let copy = graph.rowStart[node];
     for (let edge = chain.rowStart[state]; edge < chain.rowEnd[state]; edge++) {
       const target = chain.targets[edge] === state ? node : graph.targets[copy++];
-      const impulse = chain.impulse(reward, edge);
-      if (impulse !== 0) visit(node, target, chain.rates[edge], impulse);
+      visit(node, target, chain.rates[edge], chain.impulse(reward, edge));
     }
   }
+}
+
+/** Calls `visit` for each transition on which `reward` earns. */
+export function forEachImpulse(graph: Graph, chain: Chain, reward: Reward, visit: Visit): void {
+  if (!reward.impulses?.length) return;
+  forEachTransition(graph, chain, reward, (node, target, rate, impulse) => {
+    if (impulse !== 0) visit(node, target, rate, impulse);
+  });
 }
