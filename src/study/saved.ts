@@ -119,7 +119,9 @@ function paramsOf(params: unknown, dimensions: Fields): Param[] {
 }
 
 function resultOf(entry: Fields): Result {
-  for (const key of ["measure", "method", "bound"]) text(entry[key], key);
+  for (const key of ["measure", "method"]) text(entry[key], key);
+  oneOf(entry.bound, "bound", ["guaranteed", "confidence"]);
+  oneOf(entry.verdict, "verdict", ["true", "false", "undecided", undefined]);
   ensure(typeof entry.converged === "boolean", "converged");
   number(entry.dimension, "dimension");
   for (const count of Object.values(fields(entry.stats, "stats"))) number(count, "stats");
@@ -135,7 +137,9 @@ function estimateOf(entry: Fields): Estimate {
 }
 
 function diagnosticOf(entry: unknown): Diagnostic {
-  for (const key of ["code", "message", "severity"]) text(fields(entry, "diagnostics")[key], key);
+  const diagnostic = fields(entry, "diagnostics");
+  for (const key of ["code", "message"]) text(diagnostic[key], key);
+  oneOf(diagnostic.severity, "severity", ["error", "warning"]);
   return entry as Diagnostic;
 }
 
@@ -156,6 +160,10 @@ function list(value: unknown, key: string): unknown[] {
 function text(value: unknown, key: string): string {
   ensure(typeof value === "string", key);
   return value;
+}
+
+function oneOf(value: unknown, key: string, words: readonly unknown[]): void {
+  ensure(words.includes(value), key);
 }
 
 function number(value: unknown, key: string): number {

@@ -99,6 +99,13 @@ describe("saved results", () => {
     ['"version": 1', '"version": 2', /format is 2/],
     ['"lower": 1', '"lower": null', /`lower`/],
     ['"point": 0', '"point": 5', /`point`/],
+    ['"guaranteed"', '"Guaranteed"', /`bound`/],
+    ['"converged"', '"verdict": "yes", "converged"', /`verdict`/],
+    [
+      '"results"',
+      '"errors": [{"point":0,"diagnostics":[{"code":"c","message":"m","severity":"x"}]}], "results"',
+      /`severity`/,
+    ],
     ['"study"', '"other"', /`study`/],
     ["]", "", /not JSON/],
   ])("are refused with %s as %s", (from, to, says) => {
